@@ -1,0 +1,5 @@
+"""Ready-made engineering models, written on rbd's public interface alone."""
+
+from rbd_library import brakes, ropes
+
+__all__ = ["brakes", "ropes"]

@@ -1,0 +1,105 @@
+"""Which method solves which part of a system, at what size and to what accuracy."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rbd.availability.hidden import Hidden
+from rbd.availability.joined import Availability
+from rbd.availability.process import Chained, Process, Unrepaired
+from rbd.availability.renewal import Renewal
+from rbd.errors import ConvergenceError, LimitError, UnsupportedError
+from rbd.exact.life import PlannedLife
+from rbd.exact.plan import Plan
+from rbd.exact.sharing import Hastened
+from rbd.laws.lifetime import Lifetime
+from rbd.laws.tabulated import Tabulated
+from rbd.markov.generation import Chain
+from rbd.markov.passage import FirstPassage
+from rbd.results import Result, Table
+
+_CLOSED, _NUMERICAL = "1e-10", "1e-8"
+_MOST_NAMED = 8
+_Method = tuple[str, str, str] | None  # the method, its size and its accuracy; None if closed
+
+
+class Step(NamedTuple):
+    question: str
+    part: str
+    method: str
+    size: str
+    relative_error: str
+
+
+@dataclass(frozen=True)
+class Explanation(Result):
+    """For each question, the method of each part. A refusal is listed with its reason."""
+
+    steps: tuple[Step, ...]
+
+    def table(self) -> Table:
+        return Table([name.replace("_", " ") for name in Step._fields], self.steps)
+
+    def _data(self) -> dict[str, object]:
+        return {"steps": [step._asdict() for step in self.steps]}
+
+
+def explain(engines: dict[str, Callable[[], PlannedLife | Availability]]) -> Explanation:
+    steps = []
+    for question, build in engines.items():
+        try:
+            engine = build()
+        except (UnsupportedError, LimitError, ConvergenceError) as error:
+            steps.append(Step(question, "the system", f"refused: {error}", "-", "-"))
+            continue
+        if isinstance(engine, PlannedLife):
+            methods = [_of_life(life) for life in engine.lives]
+        else:
+            methods = [_of_process(process) for process in engine.processes]
+        steps += [Step(question, *row) for row in _rows(engine.plan, methods)]
+    return Explanation(tuple(steps))
+
+
+def _rows(plan: Plan, methods: list[_Method]) -> Iterator[tuple[str, str, str, str]]:
+    solved = [
+        (repr(leaf), *method) for leaf, method in zip(plan.leaves, methods, strict=True) if method
+    ]
+    for step in plan.steps:
+        if step.kind == "diagram":
+            size = f"{step.detail.high.size - 2:,} nodes, {len(step.detail.levels):,} variables"
+            solved.append((repr(step), "binary decision diagram (BDD)", size, _CLOSED))
+    yield from solved[:_MOST_NAMED]
+    others = Counter((method, accuracy) for _, method, _, accuracy in solved[_MOST_NAMED:])
+    yield from ((f"{n:,} more", method, "-", accuracy) for (method, accuracy), n in others.items())
+    closed = sum(
+        leaf.node.copies_within() for leaf, m in zip(plan.leaves, methods, strict=True) if not m
+    )
+    if closed or any(step.kind == "vote" and step.size > 1 for step in plan.steps):
+        size = f"{closed:,} component{'s' * (closed != 1)}" if closed else "-"
+        yield "the rest" if solved else "the system", "closed form", size, _CLOSED
+
+
+def _of_life(life: Lifetime) -> _Method:
+    while isinstance(life, Hastened):
+        life = life.base
+    if isinstance(life, FirstPassage):
+        return _of_chain(life.chain)
+    if isinstance(life, Tabulated):
+        return "numerical convolution", f"{life.table.edges.size - 1} panels", _NUMERICAL
+    if isinstance(life, PlannedLife):
+        return next(filter(None, map(_of_life, life.lives)), None)
+    return None
+
+
+def _of_process(process: Process) -> _Method:
+    if isinstance(process, Chained):
+        return _of_chain(process.chain)
+    if isinstance(process, Renewal | Hidden):
+        return "renewal theory" + " with proof tests" * bool(process.intervals), "-", _NUMERICAL
+    return _of_life(process.life) if isinstance(process, Unrepaired) else None
+
+
+def _of_chain(chain: Chain) -> _Method:
+    method = "Markov chain (CTMC)" + " with proof tests" * bool(chain.tests)
+    return method, f"{len(chain):,} states, {chain.rates.nnz:,} transitions", _NUMERICAL

@@ -1,0 +1,69 @@
+"""Checks of the numbers that users pass as arguments."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbd.errors import ModelError
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+def _number(value: object, what: str, wanted: str, accepts: Callable[[float], bool]) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+        if math.isfinite(number) and accepts(number):
+            return number
+    raise ModelError(f"{what} must be {wanted}, not {value!r}")
+
+
+def positive(value: object, what: str) -> float:
+    return _number(value, what, "a number above 0", lambda x: x > 0)
+
+
+def non_negative(value: object, what: str) -> float:
+    return _number(value, what, "a number, 0 or more", lambda x: x >= 0)
+
+
+def probability(value: object, what: str) -> float:
+    return _number(value, what, "a number from 0 to 1", lambda x: 0 <= x <= 1)
+
+
+def count(value: object, what: str) -> int:
+    wanted = "a whole number from 1 to 1e15"
+    return int(_number(value, what, wanted, lambda x: 1 <= x <= 1e15 and x.is_integer()))
+
+
+def numbers(values: object, what: str, low: float = -math.inf, high: float = math.inf) -> Array:
+    """A number or an array of them as floats, each within the bounds."""
+    try:
+        if values is None or np.asarray(values).dtype.kind not in "iufO":
+            raise TypeError
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError(f"{what} must be a number or an array of them, not {values!r}") from None
+    outside = ~((array >= low) & (array <= high))
+    if outside.any():
+        wanted = f"from {low:g} to {high:g}" if high < math.inf else f"{low:g} or more"
+        wanted = wanted if low > -math.inf else "a number"
+        raise ModelError(f"{what} must be {wanted}, not {array[outside][0]:g}")
+    return array
+
+
+def elementwise(function: Callable[[Array], Array], values: Array) -> Any:
+    """Apply a function of flat arrays: a float for a scalar, else an array of the same shape."""
+    if not values.size:
+        return values.copy()
+    with np.errstate(all="ignore"):
+        result = np.asarray(function(values.ravel()), dtype=float)
+    result = np.broadcast_to(result, (values.size,)).reshape(values.shape) + 0.0
+    return result if values.ndim else float(result)

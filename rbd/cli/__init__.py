@@ -1,0 +1,3 @@
+"""The rbd command."""
+
+__all__: list[str] = []

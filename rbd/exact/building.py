@@ -1,0 +1,147 @@
+"""The decision diagram of an entangled module."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from oxidd.bdd import BDDManager
+from oxidd.util import DDMemoryError
+
+from rbd.exact.diagram import Diagram
+from rbd.exact.frontier import frontier_diagram, sweep_order
+from rbd.exact.manager import flatten, with_manager
+from rbd.limit import Deadline, current_limits, too_many_nodes
+from rbd.model.network import Topology
+from rbd.walks import Call, unwind
+
+# A gate: how many members must work, or else a topology; and each member with its count.
+# Members are numbered with the module's variables first, then its gates; the last is the top.
+Rule: TypeAlias = tuple[int, Topology | None, tuple[tuple[int, int], ...]]
+Shape: TypeAlias = Sequence[Rule]
+
+
+def build_diagram(shape: Shape, variables: int, title: str) -> Diagram:
+    """No one order of variables suits every structure, so several are tried, with a capacity
+    that grows until one of them fits."""
+    _, topology, members = shape[-1]
+    if len(shape) == 1 and topology and not topology.directed:
+        topology = topology.relabelled(dict(enumerate(member for member, _ in members)))
+        if len(topology.members()) == variables and (swept := frontier_diagram(topology, title)):
+            return swept
+    counts = {member: count for _, _, listed in shape for member, count in listed}
+    size = sum(counts[variable] for variable in range(variables))
+    most = current_limits().bdd_nodes
+    if size > min(most, 500_000):
+        raise too_many_nodes(title)
+    deadline = Deadline(f"the decision diagram of {title}")
+    capacity = max(1 << 14 if size < 40 else 1 << 19, 16 * size)
+    while True:
+        for order in _orders(shape, variables):
+            places = [(variable, copy) for variable in order for copy in range(counts[variable])]
+            work = partial(_compile, shape, variables, places, deadline)
+            try:
+                return with_manager(BDDManager, size, min(capacity, most), work)
+            except DDMemoryError:
+                if capacity >= most:
+                    raise too_many_nodes(title) from None
+        capacity *= 8
+
+
+def _orders(shape: Shape, variables: int) -> Iterator[list[int]]:
+    """Depth-first orders, which keep the variables of a gate together."""
+    weight, uses = [1] * variables, [0] * (variables + len(shape))
+    for _, _, members in shape:
+        weight.append(sum(weight[member] for member, _ in members))
+        for member, _ in members:
+            uses[member] += 1
+    preferences: list[Callable[[int], Any]] = [
+        lambda member: (member < variables, -uses[member]),
+        lambda member: -weight[member],
+        lambda member: weight[member],
+    ]
+    return (_depth_first(shape, variables, preference) for preference in preferences)
+
+
+def _depth_first(shape: Shape, variables: int, preference: Callable[[int], Any]) -> list[int]:
+    seen: dict[int, None] = {}
+
+    def visit(gate: int) -> Call[None]:
+        _, topology, listed = shape[gate - variables]
+        members = [member for member, _ in listed]
+        if topology:
+            members = [members[position] for position in _along(topology)]
+        for member in members if topology else sorted(members, key=preference):
+            if member not in seen:
+                seen[member] = None
+                if member >= variables:
+                    yield visit(member)
+
+    unwind(visit(variables + len(shape) - 1))
+    return [member for member in seen if member < variables]
+
+
+def _along(topology: Topology) -> list[int]:
+    """A network's members in the order of a sweep."""
+    position = {place: i for i, place in enumerate(sweep_order(topology))}
+    places = [*((place, place, member) for place, member in topology.junctions), *topology.links]
+    places.sort(key=lambda place: sorted((position.get(end, 0) for end in place[:2]), reverse=True))
+    return [place[-1] for place in places if place[-1] is not None]
+
+
+def _compile(
+    shape: Shape, variables: int, places: list[tuple[int, int]], deadline: Deadline, manager: Any
+) -> Diagram:
+    functions: list[list[Any]] = [[] for _ in range(variables)]
+    for level, (variable, _) in enumerate(places):
+        functions[variable].append(manager.var(level))
+    last_use = {member: gate for gate, (_, _, listed) in enumerate(shape) for member, _ in listed}
+    for gate, (required, topology, members) in enumerate(shape):
+        inputs = [function for member, _ in members for function in functions[member]]
+        if topology:
+            functions.append([_connected(topology, inputs, manager, deadline)])
+        else:
+            functions.append([_at_least(required, inputs, manager, deadline)])
+        for member, _ in members:
+            if last_use[member] == gate:
+                functions[member] = []
+    return flatten(functions[-1][0], *np.array(places).T)
+
+
+def _at_least(required: int, inputs: list[Any], manager: Any, deadline: Deadline) -> Any:
+    """From the lowest input up, so that each step adds to the top of what is there."""
+    inputs.sort(key=lambda function: -(function.node_level() or 0))
+    enough = {0: manager.true()}  # by how many of the inputs so far must work
+    never = manager.false()
+    for seen, function in enumerate(inputs, 1):
+        for needed in range(min(seen, required), max(0, required - len(inputs) + seen - 1), -1):
+            enough[needed] = function.ite(enough[needed - 1], enough.get(needed, never))
+            deadline.check()
+    return enough[required]
+
+
+def _connected(topology: Topology, inputs: list[Any], manager: Any, deadline: Deadline) -> Any:
+    """Spread the condition of reaching the target until it no longer changes."""
+    sound: dict[int | None, Any] = dict(enumerate(inputs))
+    sound[None] = manager.true()
+    passable = {place: sound[member] for place, member in topology.junctions}
+    entering: dict[str, list[tuple[str, Any]]] = {place: [] for place in passable}
+    for a, b, member in topology.links:
+        entering[b].append((a, sound[member]))
+        if not topology.directed:
+            entering[a].append((b, sound[member]))
+    reaches = dict.fromkeys(passable, manager.false())
+    reaches[topology.target] = passable[topology.target]
+    changed, waiting = deque([topology.target]), {topology.target}
+    while changed:
+        place = changed.popleft()
+        waiting.remove(place)
+        for before, link in entering[place] if place != topology.source else ():
+            wider = reaches[before] | (passable[before] & link & reaches[place])
+            if wider != reaches[before] and before not in waiting:
+                changed.append(before)
+                waiting.add(before)
+            reaches[before] = wider
+            deadline.check()
+    return reaches[topology.source]

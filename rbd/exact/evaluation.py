@@ -1,0 +1,164 @@
+"""Running a plan: probabilities up the tree, and sensitivities back down it.
+
+Steps of one height and one form are evaluated together, as rows of one array.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbd.checks import Indices
+from rbd.exact import votes
+from rbd.exact.plan import Plan
+from rbd.model.gates import Gate
+from rbd.numerics.pairs import Pair, Values
+
+_CELLS = 3_000_000  # steps times times, in memory at once
+_CACHED_CELLS = 40_000  # in one operation, so that it stays in the processor's cache
+
+
+class _Batch(NamedTuple):
+    evaluate: Callable[[Values, Values], Pair]
+    sensitivities: Callable[[Values, Values], Pair]
+    rows: Indices
+    members: Indices  # a row for each position, a column for each step
+
+
+class Sensitivities(NamedTuple):
+    """For one copy of each step."""
+
+    birnbaum: Values
+    residual: Values  # the system's chance of failure while the step works
+
+
+class Evaluator:
+    """Arrays have a row for each step: the leaves first, in the plan's order, and the top last."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.rows = {leaf: row for row, leaf in enumerate(plan.leaves)}
+        self.size = len(self.rows)
+        self.copies = [1] * self.size  # how many of each row there are in the system
+        self._heights = [0] * self.size
+        self._forms: dict[Any, list[tuple[int, list[int]]]] = defaultdict(list)
+        for step in plan.steps:
+            if step.members:
+                self.rows[step] = self._add_step(step)
+        self.top = self.rows[plan.steps[-1]]
+        for step in reversed(plan.steps):
+            if step.members and (any(step.copies) or self.copies[self.rows[step]] > 1):
+                above = self.copies[self.rows[step]]
+                for member, count in zip(step.members, step.counts, strict=True):
+                    self.copies[self.rows[member]] = above * count
+        self._batches = [
+            _Batch(
+                *_formulas(form),
+                np.array([row for row, _ in steps]),
+                np.array([m for _, m in steps]).T,
+            )
+            for (_, form), steps in sorted(self._forms.items(), key=lambda item: item[0][0])
+        ]
+
+    def batches_of(self, times: int) -> Iterator[slice]:
+        """Slices of the times, each small enough to evaluate at once."""
+        width = max(32, _CELLS // self.size, min(1000, len(self._batches)))
+        return (slice(first, first + width) for first in range(0, times, width))
+
+    def blank(self, times: int, dtype: Any = float) -> Pair:
+        """Arrays in which to put the leaves' probabilities."""
+        return np.empty((self.size, times), dtype), np.empty((self.size, times), dtype)
+
+    def evaluate(self, works: Values, fails: Values) -> Pair:
+        """Fill in the rows of the groups, and return the top's."""
+        for batch, rows, members in self._pieces(works.shape[1]):
+            works[rows], fails[rows] = batch.evaluate(works[members], fails[members])
+        return works[self.top].copy(), fails[self.top].copy()
+
+    def sensitivities(self, works: Values, fails: Values) -> Sensitivities:
+        """From arrays that ``evaluate`` has filled."""
+        birnbaum, residual = np.ones_like(works), np.zeros_like(works)
+        for batch, rows, members in reversed(list(self._pieces(works.shape[1]))):
+            own_birnbaum, own_residual = batch.sensitivities(works[members], fails[members])
+            birnbaum[members] = birnbaum[rows] * own_birnbaum
+            residual[members] = residual[rows] + birnbaum[rows] * own_residual
+        return Sensitivities(birnbaum, residual)
+
+    def failure_rate(self, works: Values, fails: Values, of_leaves: Values) -> Values:
+        """The rate at which the system fails: that of each leaf, while the leaf is critical."""
+        birnbaum = self.sensitivities(works, fails).birnbaum[: len(of_leaves)]
+        copies = np.array(self.copies[: len(of_leaves)], works.dtype)[:, None]
+        return np.asarray((birnbaum * np.where(birnbaum == 0, 0, of_leaves) * copies).sum(axis=0))
+
+    def _pieces(self, times: int) -> Iterator[tuple[_Batch, Indices, Indices]]:
+        for batch in self._batches:
+            width = max(1, _CACHED_CELLS // (len(batch.members) * times))
+            for first in range(0, batch.rows.size, width):
+                yield (
+                    batch,
+                    batch.rows[first : first + width],
+                    batch.members[:, first : first + width],
+                )
+
+    def _add_step(self, step: Gate) -> int:
+        members = [self.rows[member] for member in step.members]
+        if step.kind == "diagram":
+            return self._add(("diagram", step.detail), members)
+        size = step.size
+        if size == 1:
+            return members[0]
+        if len(members) == 1:
+            return self._add(("copies", step.required, size), members)
+        if step.required not in (1, size):
+            return self._add(("vote", step.required, tuple(step.counts)), members)
+        is_series = step.required == size
+        if size > len(members):
+            members = [
+                self._add(("copies", count if is_series else 1, count), [row]) if count > 1 else row
+                for row, count in zip(members, step.counts, strict=True)
+            ]
+        return self._add(("series" if is_series else "parallel", len(members)), members)
+
+    def _add(self, form: tuple[Any, ...], members: list[int]) -> int:
+        height = 1 + max([self._heights[member] for member in members])
+        self._forms[height, form].append((self.size, members))
+        self._heights.append(height)
+        self.copies.append(1)
+        self.size += 1
+        return self.size - 1
+
+
+def _formulas(form: tuple[Any, ...]) -> tuple[Callable[..., Pair], Callable[..., Pair]]:
+    """Both take arrays by position, step and time."""
+    kind, *detail = form
+    if kind == "series":
+        return votes.all_of, votes.all_others
+    if kind == "parallel":
+        return (
+            lambda works, fails: votes.all_of(fails, works)[::-1],
+            lambda works, fails: (votes.all_others(fails, works)[0], np.zeros_like(works)),
+        )
+    if kind == "copies":
+        needed, copies = detail
+        return (
+            lambda works, fails: votes.at_least_of_copies(needed, copies, works[0], fails[0]),
+            lambda works, fails: votes.copy_sensitivity(needed, copies, works, fails),
+        )
+    if kind == "vote":
+        return (
+            _on_columns(partial(votes.at_least, *detail)),
+            _on_columns(partial(votes.vote_sensitivities, *detail)),
+        )
+    return _on_columns(detail[0].evaluate), _on_columns(detail[0].sensitivities)
+
+
+def _on_columns(formula: Callable[[Values, Values], Pair]) -> Callable[[Values, Values], Pair]:
+    """Treat the steps of a batch as more times."""
+
+    def apply(works: Values, fails: Values) -> Pair:
+        first, second = formula(works.reshape(len(works), -1), fails.reshape(len(works), -1))
+        shape = (*first.shape[:-1], *works.shape[1:])
+        return first.reshape(shape), second.reshape(shape)
+
+    return apply

@@ -1,0 +1,113 @@
+"""Compiled loops for large votes and diagrams."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbd.checks import Array, Indices
+from rbd.numerics.compiled import compiled
+
+_LANES = 32
+
+
+@compiled
+def count_events(happens: Array, does_not: Array, threshold: int) -> tuple[Array, Array]:
+    """The chances that at least ``threshold`` of the rows happen, and that fewer do.
+
+    Only counts that can still go either way are kept, a few times side by side.
+    """
+    size, width = happens.shape
+    reached, missed = np.zeros(width), np.zeros(width)
+    chances = np.empty((threshold + 1, _LANES))
+    yes, no = np.zeros(_LANES), np.zeros(_LANES)
+    for first in range(0, width, _LANES):
+        lanes = min(_LANES, width - first)
+        chances[:] = 0.0
+        chances[0] = 2.0**900  # scaled up, since subnormal numbers are slow
+        for row in range(size):
+            yes[:lanes] = happens[row, first : first + lanes]
+            no[:lanes] = does_not[row, first : first + lanes]
+            hopeless = threshold - (size - row)
+            for count in range(min(row + 1, threshold), max(hopeless, 0), -1):
+                here, below = chances[count], chances[count - 1]
+                for lane in range(_LANES):
+                    here[lane] = here[lane] * no[lane] + below[lane] * yes[lane]
+            for lane in range(lanes):
+                reached[first + lane] += chances[threshold, lane]
+                chances[threshold, lane] = 0.0
+                chances[max(hopeless, 0), lane] *= no[lane]
+                if hopeless >= 0:
+                    missed[first + lane] += chances[hopeless, lane]
+    return reached * 2.0**-900, missed * 2.0**-900
+
+
+@compiled
+def number_keys(keys: NDArray[np.uint64]) -> tuple[NDArray[np.uint64], Indices]:
+    """The distinct keys in order of appearance, and each key's place among them."""
+    bits = 4
+    while 1 << bits < 2 * keys.size:
+        bits += 1
+    table = np.full(1 << bits, -1, np.int32)
+    distinct, places, count = np.empty_like(keys), np.empty(keys.size, np.int64), 0
+    for i in range(keys.size):
+        slot = np.int64((keys[i] * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - bits))
+        while table[slot] >= 0 and distinct[table[slot]] != keys[i]:
+            slot = (slot + 1) & (table.size - 1)
+        if table[slot] < 0:
+            table[slot], distinct[count] = count, keys[i]
+            count += 1
+        places[i] = table[slot]
+    return distinct[:count], places
+
+
+@compiled
+def refine_birnbaum(
+    high: NDArray[np.int32],
+    low: NDArray[np.int32],
+    level_of: Indices,
+    starts: Indices,
+    levels: Indices,
+    works: Array,
+    fails: Array,
+    values: Array,
+    reach: Array,
+    cancellation: float,
+) -> Array:
+    """Birnbaum importance where subtracting two nodes' values would lose it.
+
+    The gap between two nodes is a weighted sum of the gaps between their successors, so a pair
+    is followed down until its own gap can be had by subtraction. Gaps are shared between levels.
+    """
+    result = np.zeros((levels.size, works.shape[1]))
+    size = np.int64(high.size)
+    for time in range(works.shape[1]):
+        gaps = {np.int64(-1): 0.0}
+        for row in range(levels.size):
+            for node in range(starts[levels[row]], starts[levels[row] + 1]):
+                wanted = high[node] * size + low[node]
+                stack = [wanted]
+                while stack:
+                    pair = stack[-1]
+                    better, worse = pair // size, pair % size
+                    side = 1 if values[worse, 1, time] < values[better, 0, time] else 0
+                    larger = max(values[worse, side, time], values[better, side, time])
+                    direct = abs(values[worse, side, time] - values[better, side, time])
+                    if better == worse or direct >= cancellation * larger:
+                        gaps[stack.pop()] = direct
+                        continue
+                    level = max(level_of[better], level_of[worse])
+                    moves, follows = level_of[better] == level, level_of[worse] == level
+                    up = (high[better] if moves else better) * size
+                    up += high[worse] if follows else worse
+                    down = (low[better] if moves else better) * size
+                    down += low[worse] if follows else worse
+                    if up not in gaps:
+                        stack.append(up)
+                    elif down not in gaps:
+                        stack.append(down)
+                    else:
+                        both = (
+                            works[level - 1, time] * gaps[up] + fails[level - 1, time] * gaps[down]
+                        )
+                        gaps[stack.pop()] = both
+                result[row, time] += reach[node, time] * gaps[wanted]
+    return result

@@ -1,0 +1,182 @@
+"""The time to failure of a system, or of any independent part of one."""
+
+import decimal
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from rbd.checks import Array
+from rbd.errors import ConvergenceError, UnsupportedError
+from rbd.exact.evaluation import Evaluator
+from rbd.exact.plan import Plan
+from rbd.exact.sharing import Units, sharing_life
+from rbd.exact.standby import standby_life
+from rbd.laws.batch import LawBatch
+from rbd.laws.derived import HAS_FAILED
+from rbd.laws.lifetime import Axis, Lifetime
+from rbd.markov.fields import chain_stages
+from rbd.markov.generation import generate
+from rbd.markov.passage import FirstPassage
+from rbd.model.gates import Gate, Question
+from rbd.model.structure import DYNAMIC, Node
+from rbd.numerics.pairs import Pair
+from rbd.walks import below
+
+_UNDERFLOW = 1e-250
+_WIDE = decimal.Context(prec=40, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
+
+
+class PlannedLife(Lifetime):
+    def __init__(self, top: Gate, question: Question = Question.LIFE, axis: Axis = "time") -> None:
+        self._title, self._axis = repr(top), axis
+        self.plan = Plan(top, question)
+        self.evaluator = Evaluator(self.plan)
+        self.lives = [
+            module_life(leaf.detail) if leaf.kind == "module" else leaf.life
+            for leaf in self.plan.leaves
+        ]
+        self._batch = LawBatch(self.lives)
+
+    def __str__(self) -> str:
+        return self._title
+
+    @property
+    def axis(self) -> Axis:
+        return self._axis
+
+    @cached_property
+    def breakpoints(self) -> tuple[float, ...]:
+        return tuple(sorted({point for life in self.lives for point in life.breakpoints}))
+
+    def steps_at(self, t: Array) -> Pair:
+        """The two tails of every step."""
+        works, fails = self.evaluator.blank(t.size)
+        self._batch.tails(t, works, fails)
+        self.evaluator.evaluate(works, fails)
+        return works, fails
+
+    def _tails(self, t: Array) -> tuple[Array, Array]:
+        result = np.empty((2, t.size))
+        for part in self.evaluator.batches_of(t.size):
+            result[:, part] = [side[self.evaluator.top] for side in self.steps_at(t[part])]
+        return result[0], result[1]
+
+    def _reliability(self, t: Array) -> Array:
+        return self._tails(t)[0]
+
+    def _unreliability(self, t: Array) -> Array:
+        return self._tails(t)[1]
+
+    def _density(self, t: Array) -> Array:
+        result = np.empty(t.size)
+        for part in self.evaluator.batches_of(t.size):
+            works, fails = self.steps_at(t[part])
+            densities = self._batch.densities(t[part], works[: len(self.lives)])
+            result[part] = self.evaluator.failure_rate(works, fails, densities)
+            poles = np.flatnonzero(np.isinf(densities).any(axis=0) & (t[part] == 0))
+            if poles.size:
+                result[part][poles] = self._density_at_zero()
+        return result
+
+    def _density_at_zero(self) -> float:
+        """Where a part's density is infinite, the system's is the limit of a power of time."""
+        early, later = self._density(np.array([1e-200, 1e-190]))
+        return (
+            later if np.isclose(early, later, rtol=1e-9, atol=0) else np.inf if early > later else 0
+        )
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        total = super()._cumulative_hazard(t)
+        far = (total > -np.log(_UNDERFLOW)) & (t < np.inf)
+        if far.any():
+            total[far] = self._far(t[far])[0]
+        return total
+
+    def _hazard(self, t: Array) -> Array:
+        works = self._reliability(t)
+        hazard = self._density(t) / works
+        if (works < _UNDERFLOW).any():
+            hazard[works < _UNDERFLOW] = self._far(t[works < _UNDERFLOW])[1]
+        return hazard
+
+    def _far(self, t: Array) -> tuple[Array, Array]:
+        """Cumulative hazard and hazard where floats underflow, by the same plan in decimals."""
+        spent = np.array([life.cumulative_hazard(t) for life in self.lives])
+        hazards = np.array([life.hazard(t) for life in self.lives])
+        wide, count = np.frompyfunc(decimal.Decimal, 1, 1), len(self.lives)
+        with decimal.localcontext(_WIDE):
+            works, fails = self.evaluator.blank(t.size, object)
+            works[:count] = np.frompyfunc(decimal.Decimal.exp, 1, 1)(wide(-spent))
+            fails[:count] = np.where(spent < 1e-9, wide(-np.expm1(-spent)), 1 - works[:count])
+            top: Any = wide(self.evaluator.evaluate(works, fails)[0])
+            densities = works[:count] * wide(np.where(np.isinf(spent), 0, hazards))
+            rate = self.evaluator.failure_rate(works, fails, densities)
+            total = -np.array([float(value.ln()) for value in top])
+            hazard = np.where(np.isinf(total), np.inf, (rate / top).astype(float))
+        lost = np.isinf(total) & np.isfinite(spent).all(axis=0)
+        if lost.any():
+            raise ConvergenceError(f"the hazard of {self} at {t[lost][0]:g} is too far in the tail")
+        return total, hazard
+
+    def _mttf(self) -> float:
+        if len(self.lives) == self.evaluator.size == 1:
+            return self.lives[0].mean_from_zero()
+        return super()._mttf()
+
+
+def module_life(gate: Gate) -> Lifetime:
+    """The life of a module whose parts depend on each other."""
+    leaves = gate.leaves()
+    is_repaired = any(leaf.restored for leaf in leaves)
+    has_chain = all(chain_stages(leaf.life) for leaf in leaves)
+    if not is_repaired and _has_separate_units(gate) and not (has_chain and _is_small(gate)):
+        try:
+            return _convolved(gate)
+        except UnsupportedError:
+            if not has_chain:
+                raise
+    return FirstPassage(generate(gate, stop_when_down=True).chain, repr(gate))
+
+
+def _has_separate_units(gate: Gate) -> bool:
+    """Whether each unit has a life of its own, which the group only speeds up or slows down."""
+    if gate.kind not in DYNAMIC or any(leaf.kind == "cause" for leaf in gate.leaves()):
+        return False
+    inside = [set(below(unit)) for unit in dict.fromkeys(gate.members)]
+    return sum(map(len, inside)) == len(set[Gate]().union(*inside))
+
+
+def _is_small(gate: Gate) -> bool:
+    if all(not unit.members for unit in gate.members):
+        is_cold = gate.node.options.get("dormancy") == 0 and gate.required == 1
+        return is_cold or len({unit.life for unit in gate.members}) <= 9
+    sizes: dict[Gate, int] = {}
+    for inner in below(gate):
+        sizes[inner] = (
+            sum(sizes[m] * n for m, n in zip(inner.members, inner.counts, strict=True)) or 1
+        )
+    return sizes[gate] <= 10
+
+
+def _convolved(gate: Gate) -> Lifetime:
+    options = gate.node.options
+    if any(leaf.life.axis == "damage" for leaf in gate.leaves()):
+        raise UnsupportedError(
+            f"{gate!r} needs laws of time, not of damage; convert with UnifiedDamage.in_time(life)"
+        )
+    lives = [PlannedLife(unit) if unit.members else unit.life for unit in gate.members]
+    units = [unit for unit in zip(lives, gate.counts, strict=True) if unit[0].reliability(0.0) > 0]
+    left, vote = sum(count for _, count in units), partial(_vote, gate.node)
+    if left < gate.required:
+        return HAS_FAILED
+    if gate.kind == "load_sharing":
+        return sharing_life(units, gate.size, gate.required, options["exponent"], vote, repr(gate))
+    if left == gate.required:
+        return vote(left, units)
+    return standby_life(units, gate.required, options["dormancy"], options["switch"], repr(gate))
+
+
+def _vote(node: Node, required: int, units: Units) -> Lifetime:
+    members = [Gate("part", node, life=life) for life, _ in units]
+    return PlannedLife(Gate("vote", node, members, [count for _, count in units], required))

@@ -1,0 +1,3 @@
+"""Model files, tables and exchange formats."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Life, repair and damage laws."""
+
+__all__: list[str] = []

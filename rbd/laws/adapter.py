@@ -1,0 +1,145 @@
+"""SciPy's distributions, frozen or new-style, as laws."""
+
+import math
+import warnings
+from typing import Any, Self
+
+import numpy as np
+import scipy
+from pydantic import model_validator
+
+from rbd.checks import Array
+from rbd.errors import ConvergenceError, ModelError, suggestion
+from rbd.laws.base import Law
+
+_NEW_STYLE = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf"}
+
+
+class ScipyLaw(Law):
+    """A continuous SciPy distribution: an object, or the name of one with its ``arguments``.
+
+    A frozen distribution of ``scipy.stats`` is kept by name, so that it compares and saves.
+    """
+
+    distribution: Any
+    arguments: dict[str, float] | None = None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        source = self.distribution
+        if isinstance(source, str):
+            source = _freeze(source, self.arguments or {})
+        if _is_discrete(source):
+            raise ValueError("a discrete distribution cannot be a life or a repair time")
+        self.__dict__["_source"] = source
+        median = np.asarray(self._call("ppf", 0.5))
+        if median.ndim or np.isnan(median):
+            raise ValueError(f"{self} has invalid parameters, or arrays of them")
+        return self
+
+    @property
+    def breakpoints(self) -> tuple[float, ...]:
+        return tuple(float(end) for end in self._call("support") if 0 < end < math.inf)
+
+    def replace(self, **changes: Any) -> Self:
+        arguments = {**(self.arguments or {}), **changes.pop("arguments", {}), **changes}
+        return type(self)(distribution=self.distribution, arguments=arguments)
+
+    def __repr__(self) -> str:
+        if not isinstance(self.distribution, str):
+            return " ".join(str(self.distribution).split())
+        listed = ", ".join(f"{name}={value:g}" for name, value in (self.arguments or {}).items())
+        return f"{self.distribution}({listed})"
+
+    def _call(self, method: str, *arguments: Any) -> Any:
+        source = self.__dict__["_source"]
+        name = method if hasattr(source, "sf") else _NEW_STYLE.get(method, method)
+        with np.errstate(all="ignore"):
+            return getattr(source, name)(*arguments)
+
+    def _values(self, method: str, t: Array, at_the_end: float) -> Array:
+        values = np.asarray(self._call(method, t), dtype=float)
+        values = np.where(np.isnan(values) & (t >= 1e100), at_the_end, values)
+        if np.isnan(values).any():
+            raise ConvergenceError(f"SciPy has no {method} of {self} at {t[np.isnan(values)][0]:g}")
+        return values
+
+    def _reliability(self, t: Array) -> Array:
+        return self._values("sf", t, 0.0)
+
+    def _unreliability(self, t: Array) -> Array:
+        return self._values("cdf", t, 1.0)
+
+    def _density(self, t: Array) -> Array:
+        alive = self._reliability(t) > 0  # some densities overflow to NaN past the end of life
+        density = np.zeros(t.size)
+        density[alive] = self._values("pdf", t[alive], 0.0)
+        return density
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        total = super()._cumulative_hazard(t)
+        far = total > 600
+        if far.any():
+            total[far] = -self._values("logsf", t[far], -np.inf)
+        return total
+
+    def _hazard(self, t: Array) -> Array:
+        total = self._cumulative_hazard(t)
+        ended = t >= self._call("support")[1]
+        lost = (total > 1e7) & ~ended  # the difference of two logarithms has too few digits left
+        if lost.any():
+            raise ConvergenceError(
+                f"the hazard of {self} at {t[lost][0]:g} is out of SciPy's reach"
+            )
+        return np.where(ended, np.inf, np.exp(self._values("logpdf", t, -np.inf) + total))
+
+    def _life(self, unreliability: Array) -> Array:
+        return self._values("ppf", unreliability, np.inf)
+
+    def _mttf(self) -> float:
+        with warnings.catch_warnings(action="ignore"):
+            mean = float(self._call("mean"))
+        return super()._mttf() if math.isnan(mean) else mean
+
+
+def as_law(law: object, what: str = "the law") -> Law:
+    """A law itself, or a SciPy distribution wrapped as one."""
+    if isinstance(law, Law):
+        return law
+    has_tails = hasattr(law, "cdf") and (hasattr(law, "sf") or hasattr(law, "ccdf"))
+    if isinstance(law, type) or not has_tails or hasattr(law, "freeze"):
+        raise ModelError(
+            f"{what} must be a law with its parameters, such as Exponential(rate=0.001) "
+            f"or a frozen SciPy distribution, not {law!r}"
+        )
+    try:
+        return ScipyLaw(**_by_name(law))
+    except ModelError as error:
+        raise ModelError(f"{what}: {error}") from None
+
+
+def _by_name(source: Any) -> dict[str, Any]:
+    family: Any = getattr(source, "dist", None)
+    name = getattr(family, "name", "")
+    if family is None or type(getattr(scipy.stats, name, None)) is not type(family):
+        return {"distribution": source}
+    names = [*(getattr(family, "shapes", None) or "").replace(",", " ").split(), "loc", "scale"]
+    given = dict(zip(names, source.args, strict=False)) | source.kwds
+    return {"distribution": name, "arguments": {key: given[key] for key in names if key in given}}
+
+
+def _freeze(name: str, arguments: dict[str, float]) -> Any:
+    kinds = scipy.stats.rv_continuous | scipy.stats.rv_discrete
+    families = {key: item for key, item in vars(scipy.stats).items() if isinstance(item, kinds)}
+    if name not in families:
+        raise ValueError(f"scipy.stats has no distribution {name!r}{suggestion(name, families)}")
+    try:
+        return families[name](**arguments)
+    except TypeError:
+        wanted = ", ".join(filter(None, [families[name].shapes, "loc", "scale"]))
+        raise ValueError(f"{name} takes the arguments {wanted}") from None
+
+
+def _is_discrete(source: Any) -> bool:
+    new_style = any(kind.__name__ == "DiscreteDistribution" for kind in type(source).__mro__)
+    return new_style or not hasattr(source, "pdf")

@@ -1,0 +1,177 @@
+"""The base class of laws: a lifetime with named, validated parameters."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from rbd.checks import Array
+from rbd.errors import ModelError, suggestion
+from rbd.laws.lifetime import Lifetime
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {value}")
+    return value
+
+
+Finite = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_not_boolean)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_boolean)]
+Count = Annotated[int, Field(ge=1, le=10**15), BeforeValidator(_not_boolean)]
+
+# What each formula gives before time zero, and the greatest value that it may return.
+_RANGES = {
+    "_reliability": (1.0, 1.0),
+    "_unreliability": (0.0, 1.0),
+    "_cumulative_hazard": (0.0, np.inf),
+    "_density": (0.0, np.inf),
+    "_hazard": (0.0, np.inf),
+}
+
+
+class Law(Lifetime, BaseModel):
+    """A life or repair law.
+
+    Declare the parameters as annotated fields, and give ``_cumulative_hazard``, or both
+    ``_reliability`` and ``_unreliability``. Each takes and returns a flat array. ``_hazard``,
+    ``_density``, ``_life`` and ``_mttf`` are found numerically unless given too.
+
+    Examples
+    --------
+    >>> class Rayleigh(Law):
+    ...     scale: Positive
+    ...
+    ...     def _cumulative_hazard(self, t: Array) -> Array:
+    ...         return (t / self.scale) ** 2 / 2
+    >>> round(Rayleigh(scale=10).mttf(), 4)
+    12.5331
+    """
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        arbitrary_types_allowed=True,
+        defer_build=True,
+    )
+
+    if not TYPE_CHECKING:  # type checkers derive each law's signature from its fields
+
+        def __init__(self, *positional: object, **parameters: Any) -> None:
+            law = type(self)
+            if positional:
+                example = next(iter(law.parameter_names()), "name")
+                raise TypeError(f"{law.__name__} takes its parameters by name, as {example}=...")
+            try:
+                super().__init__(**parameters)
+            except ValidationError as error:
+                raise ModelError(_describe(law, error)) from None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.__module__.startswith("rbd."):
+            return
+        # A formula written under its public name must reach the engines as well.
+        for name in (*_RANGES, "_life", "_mttf"):
+            if callable(vars(cls).get(name[1:])):
+                setattr(cls, name, vars(cls)[name[1:]])
+                delattr(cls, name[1:])
+        for name in _RANGES.keys() & vars(cls).keys():
+            setattr(cls, name, _guarded(name, vars(cls)[name]))
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        given = {name for name in _RANGES if getattr(cls, name) is not getattr(Lifetime, name)}
+        enough = "_cumulative_hazard" in given or {"_reliability", "_unreliability"} <= given
+        if not enough:
+            cls._tails = _missing_formula  # type: ignore[method-assign]
+        elif cls._tails is _missing_formula:
+            cls._tails = Lifetime._tails  # type: ignore[method-assign]
+        if given and not enough:
+            _missing_formula(cls)
+
+    @classmethod
+    def parameter_names(cls) -> list[str]:
+        """The keywords that the law takes."""
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The keywords that build this law again; those at their default are left out."""
+        return {
+            field.alias or name: value
+            for name, field in type(self).model_fields.items()
+            if (value := getattr(self, name)) is not field.default and value != field.default
+        }
+
+    def replace(self, **changes: Any) -> Self:
+        """The law with some parameters changed."""
+        return type(self)(**{**self.parameters, **changes})
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self.parameters == other.parameters
+
+    def __hash__(self) -> int:
+        values = self.parameters.values()
+        return hash((type(self), *(v for v in values if isinstance(v, int | float | str))))
+
+    def __repr__(self) -> str:
+        def text(value: object) -> str:
+            return repr(value).removesuffix(".0")
+
+        listed = ", ".join(f"{name}={text(value)}" for name, value in self.parameters.items())
+        return f"{type(self).__name__}({listed})"
+
+    def __str__(self) -> str:
+        return repr(self)
+
+
+def _missing_formula(self: Any, t: Array | None = None) -> tuple[Array, Array]:
+    name = self.__name__ if isinstance(self, type) else type(self).__name__
+    raise ModelError(
+        f"the law {name} must define _cumulative_hazard, or both _reliability and "
+        "_unreliability: one tail cannot be had accurately from the other"
+    )
+
+
+def _guarded(name: str, formula: Callable[[Any, Array], Array]) -> Callable[[Any, Array], Array]:
+    """Keep negative times from a user's formula, and its impossible values from the engines."""
+    before_zero, highest = _RANGES[name]
+
+    @wraps(formula)
+    def guarded(self: Law, t: Array) -> Array:
+        values = np.where(t < 0, before_zero, formula(self, np.maximum(t, 0.0)))
+        # inf / inf and the like, at times that only a search for the end of life visits.
+        at_the_end = 0.0 if name in ("_reliability", "_density") else highest
+        values = np.where(np.isnan(values) & (t >= 1e100), at_the_end, values)
+        wrong = ~((values >= 0) & (values <= highest * (1 + 1e-12)))
+        if wrong.any():
+            raise ModelError(
+                f"{self} gives {values[wrong][0]:g} as its {name[1:].replace('_', ' ')} "
+                f"at {t[wrong][0]:g}"
+            )
+        return np.minimum(values, highest)
+
+    return guarded
+
+
+def _describe(law: type[Law], error: ValidationError) -> str:
+    problems = []
+    for problem in error.errors():
+        name = ".".join(map(str, problem["loc"]))
+        if problem["type"] == "missing":
+            problems.append(f"{name} is missing")
+        elif problem["type"] == "extra_forbidden":
+            hint = suggestion(name, law.parameter_names())
+            problems.append(f"there is no parameter {name!r}{hint}")
+        elif problem["type"] == "value_error":
+            problems.append(f"{name} {problem['ctx']['error']}".strip())
+        else:
+            wanted = problem["msg"].replace("Input should", "must")
+            problems.append(f"{name} {wanted}, not {problem['input']!r}")
+    return f"{law.__name__}: {'; '.join(problems)}"

@@ -1,0 +1,57 @@
+"""Many laws evaluated together, the common ones as whole arrays."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rbd.checks import Array
+from rbd.laws.lifetime import Lifetime
+from rbd.laws.standard import Exponential, Fixed, Weibull
+
+_CACHED_CELLS = 16_000
+
+
+class LawBatch:
+    def __init__(self, laws: Sequence[Lifetime]) -> None:
+        weibulls, fixed = [], []
+        others: dict[int, tuple[Lifetime, list[int]]] = {}
+        for row, law in enumerate(laws):
+            if type(law) is Weibull:
+                weibulls.append((row, law.shape, law.scale, law.location))
+            elif type(law) is Exponential:
+                weibulls.append((row, 1.0, law.mean, 0.0))
+            elif type(law) is Fixed:
+                fixed.append((row, *law.probabilities))
+            else:
+                others.setdefault(id(law), (law, []))[1].append(row)
+        self._weibulls = np.array(weibulls).reshape(-1, 4)
+        self._fixed = np.array(fixed).reshape(-1, 3)
+        self._others = list(others.values())
+
+    def tails(self, t: Array, works: Array, fails: Array) -> None:
+        """Fill in a row of each array for each law."""
+        rows = self._fixed[:, 0].astype(int)
+        works[rows], fails[rows] = self._fixed[:, 1:2], self._fixed[:, 2:]
+        for block in self._blocks(t):
+            rows, shape, scale, location = block[:, 0].astype(int), *block.T[1:, :, None]
+            exponent = (np.maximum(t - location, 0) if location.any() else t) / scale
+            np.negative(np.power(exponent, shape, out=exponent), out=exponent)
+            works[rows] = np.exp(exponent)
+            fails[rows] = np.negative(np.expm1(exponent, out=exponent), out=exponent)
+        for law, listed in self._others:
+            works[listed], fails[listed] = law.tails(t)
+
+    def densities(self, t: Array, works: Array) -> Array:
+        """Given the laws' reliabilities at these times."""
+        densities = np.zeros(works.shape)
+        for block in self._blocks(t):
+            rows, shape, scale, location = block[:, 0].astype(int), *block.T[1:, :, None]
+            hazard = shape / scale * (np.maximum(t - location, 0) / scale) ** (shape - 1)
+            densities[rows] = np.where((t < location) | (works[rows] == 0), 0, hazard * works[rows])
+        for law, listed in self._others:
+            densities[listed] = law.density(t)
+        return densities
+
+    def _blocks(self, t: Array) -> list[Array]:
+        height = max(1, _CACHED_CELLS // t.size)
+        return [self._weibulls[i : i + height] for i in range(0, len(self._weibulls), height)]

@@ -1,0 +1,204 @@
+"""The vocabulary that laws and systems share, and each measure's default formula."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Literal, overload
+
+import numpy as np
+
+from rbd import checks
+from rbd.checks import Array, Indices, Mask
+from rbd.errors import ConvergenceError, ModelError, UnsupportedError
+from rbd.numerics.derivative import slope
+from rbd.numerics.quadrature import integrate
+from rbd.numerics.roots import first_true
+
+Axis = Literal["time", "cycles", "damage", "none"]
+Times = Sequence[float] | Sequence[Sequence[float]] | np.ndarray[Any, Any]
+
+# Cumulative hazards whose times show quadrature where a life has its mass.
+_LANDMARKS = np.array([1e-14, 1e-9, 1e-5, 1e-3, 0.05, 0.7, 3, 10, 35, 150, 690])
+
+
+class Lifetime:
+    """The distribution of a time to failure.
+
+    The public methods check and shape their argument. The formulas, named with an underscore,
+    take and return flat arrays; a subclass gives ``_cumulative_hazard``, or both
+    ``_reliability`` and ``_unreliability``, and inherits the rest.
+    """
+
+    @property
+    def axis(self) -> Axis:
+        """What the argument measures. ``"none"`` is a probability that does not change."""
+        return "time"
+
+    @property
+    def breakpoints(self) -> tuple[float, ...]:
+        """The times at which the density jumps or has a kink."""
+        return ()
+
+    @overload
+    def reliability(self, t: float | None = None) -> float: ...
+    @overload
+    def reliability(self, t: Times) -> Array: ...
+    def reliability(self, t: float | Times | None = None) -> Any:
+        """The probability of surviving past ``t``."""
+        return self._measure(self._reliability, t)
+
+    @overload
+    def unreliability(self, t: float | None = None) -> float: ...
+    @overload
+    def unreliability(self, t: Times) -> Array: ...
+    def unreliability(self, t: float | Times | None = None) -> Any:
+        """The probability of failing by ``t``, computed directly and not as 1 - R."""
+        return self._measure(self._unreliability, t)
+
+    @overload
+    def density(self, t: float) -> float: ...
+    @overload
+    def density(self, t: Times) -> Array: ...
+    def density(self, t: float | Times) -> Any:
+        """The probability density of failing at ``t``."""
+        return self._measure(self._density, t)
+
+    @overload
+    def hazard(self, t: float) -> float: ...
+    @overload
+    def hazard(self, t: Times) -> Array: ...
+    def hazard(self, t: float | Times) -> Any:
+        """The failure rate at ``t`` of what has survived until then."""
+        return self._measure(self._hazard, t)
+
+    @overload
+    def cumulative_hazard(self, t: float | None = None) -> float: ...
+    @overload
+    def cumulative_hazard(self, t: Times) -> Array: ...
+    def cumulative_hazard(self, t: float | Times | None = None) -> Any:
+        """Minus the logarithm of the reliability."""
+        return self._measure(self._cumulative_hazard, t)
+
+    @overload
+    def life(self, unreliability: float) -> float: ...
+    @overload
+    def life(self, unreliability: Times) -> Array: ...
+    def life(self, unreliability: float | Times) -> Any:
+        """The first time at which the unreliability reaches this value; infinity if never."""
+        levels = checks.numbers(unreliability, "the unreliability", 0, 1)
+        if self.axis == "none":
+            raise UnsupportedError(f"{self} is a fixed probability: it has no life")
+        if self.axis == "damage" and (levels > self.unreliability(1.0)).any():
+            raise ModelError(
+                f"{self} reaches an unreliability of only {self.unreliability(1.0):.6g} "
+                "at full damage"
+            )
+        return checks.elementwise(self._life, levels)
+
+    def mttf(self) -> float:
+        """The mean time to failure."""
+        if self.axis == "none":
+            raise UnsupportedError(f"{self} is a fixed probability: it has no MTTF")
+        if self.axis == "damage":
+            raise UnsupportedError(
+                f"{self} is a function of damage, not of time: it has no MTTF. "
+                "UnifiedDamage.in_time(life) gives the law on a time axis"
+            )
+        with np.errstate(all="ignore"):
+            return float(self._mttf())
+
+    def tails(self, t: Array) -> tuple[Array, Array]:
+        """Reliability and unreliability of a flat array of times, for the cost of one."""
+        with np.errstate(all="ignore"):
+            return self._tails(t)
+
+    @cached_property
+    def landmarks(self) -> Array:
+        """Times that span the life from one tail to the other, breakpoints included."""
+        with np.errstate(all="ignore"):
+            times = self._search(-np.expm1(-_LANDMARKS), np.exp(-_LANDMARKS), precision=2**26)
+        times = np.unique(np.r_[times, self.breakpoints])
+        return times[(times > 0) & (times < np.inf)]
+
+    def mean_from_zero(self) -> float:
+        """The MTTF, any mass below zero counted as failing at zero."""
+        if self.unreliability(0.0) == 0:
+            return self.mttf()
+        with np.errstate(all="ignore"):
+            return Lifetime._mttf(self)
+
+    def _measure(self, formula: Any, t: object) -> Any:
+        if t is None and self.axis != "none":
+            raise ModelError(f"{self} changes with {self.axis}: give t")
+        bounds = (0, 1) if self.axis == "damage" else ()
+        what = "the damage" if bounds else "the time"
+        return checks.elementwise(formula, checks.numbers(0.0 if t is None else t, what, *bounds))
+
+    def _tails(self, t: Array) -> tuple[Array, Array]:
+        return self._reliability(t), self._unreliability(t)
+
+    def _reliability(self, t: Array) -> Array:
+        return np.exp(-self._cumulative_hazard(t))
+
+    def _unreliability(self, t: Array) -> Array:
+        return -np.expm1(-self._cumulative_hazard(t))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        works, fails = self._tails(t)
+        return np.where(fails < 0.5, -np.log1p(-fails), -np.log(works))
+
+    def _density(self, t: Array) -> Array:
+        works = self._reliability(t)
+        density = np.zeros(t.size)
+        density[works > 0] = self._hazard(t[works > 0]) * works[works > 0]
+        return density
+
+    def _hazard(self, t: Array) -> Array:
+        if type(self)._density is Lifetime._density:
+            return np.where(t < 0, 0.0, slope(self._cumulative_hazard, t))
+        works = self._reliability(t)
+        if (works < 1e-290).any():
+            raise ConvergenceError(
+                f"the hazard of {self} at {t[works < 1e-290][0]:g} is out of reach: "
+                "the reliability there is below 1e-290"
+            )
+        return self._density(t) / works
+
+    def _life(self, unreliability: Array) -> Array:
+        inside = unreliability < 1
+        life = np.full(unreliability.size, np.inf)
+        if inside.any():
+            life[inside] = self._search(unreliability[inside], 1 - unreliability[inside])
+        return life
+
+    def _search(self, fails: Array, works: Array, precision: int = 1) -> Array:
+        def reached(t: Array, which: Indices) -> Mask:
+            reliability, unreliability = self._tails(t)
+            in_left_tail = fails[which] <= 0.5
+            return np.where(
+                in_left_tail, unreliability >= fails[which], reliability <= works[which]
+            )
+
+        return first_true(reached, fails.size, 1.0 if self.axis == "damage" else np.inf, precision)
+
+    def _mttf(self) -> float:
+        if self._reliability(np.array([np.inf]))[0] > 0:
+            return np.inf
+        if not self.landmarks.size:
+            return 0.0
+
+        def in_log_time(x: Array) -> Array:
+            return self._reliability(np.exp(x)) * np.exp(x)
+
+        marks = np.log(self.landmarks)
+        start = marks[:1] - np.array([40.0, 20, 8, 3, 1])
+        edges = np.r_[start, marks, min(marks[-1] + 1, 700)]
+        if self._reliability(np.exp(edges[-1:]))[0] > 0:
+            edges = np.r_[edges, np.linspace(edges[-1], 700, 8)]
+        mean = integrate(in_log_time, edges, f"the MTTF of {self}")
+        if in_log_time(marks[-1:])[0] > 1e-12 * mean and self._fades(marks[-1]):
+            raise ConvergenceError(f"the MTTF of {self} is infinite, or too far in its tail")
+        return mean
+
+    def _fades(self, log_time: float) -> bool:
+        """Whether the life thins out past this time, rather than ending there."""
+        return bool(self._reliability(np.exp([log_time + 0.01]))[0] > 0)

@@ -1,0 +1,260 @@
+"""The laws of the textbooks, each tail by its own formula."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+import scipy
+from pydantic import Field, model_validator
+
+from rbd.checks import Array
+from rbd.laws.base import Count, Finite, Law, NonNegative, Positive, Probability
+from rbd.laws.lifetime import Axis
+
+
+class Exponential(Law):
+    """A constant failure rate. Give ``rate`` or ``mean``."""
+
+    given_rate: Positive | None = Field(default=None, alias="rate")
+    given_mean: Positive | None = Field(default=None, alias="mean")
+
+    @model_validator(mode="after")
+    def _one_parameter(self) -> Self:
+        if (self.given_rate is None) == (self.given_mean is None):
+            raise ValueError("give either rate or mean")
+        return self
+
+    @property
+    def rate(self) -> float:
+        return self.given_rate or 1 / self.mean
+
+    @property
+    def mean(self) -> float:
+        return self.given_mean or 1 / self.rate
+
+    def replace(self, **changes: Any) -> Self:
+        return type(self)(**changes) if changes else self
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return self.rate * np.maximum(t, 0)
+
+    def _hazard(self, t: Array) -> Array:
+        return np.where(t < 0, 0.0, self.rate)
+
+    def _life(self, unreliability: Array) -> Array:
+        return -np.log1p(-unreliability) / self.rate
+
+    def _mttf(self) -> float:
+        return self.mean
+
+
+class Weibull(Law):
+    """R = exp(-((t - location) / scale) ** shape)."""
+
+    shape: Positive
+    scale: Positive
+    location: NonNegative = 0.0
+
+    @property
+    def breakpoints(self) -> tuple[float, ...]:
+        return (self.location,) if self.location else ()
+
+    def _scaled(self, t: Array) -> Array:
+        return np.maximum(t - self.location, 0) / self.scale
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return self._scaled(t) ** self.shape
+
+    def _hazard(self, t: Array) -> Array:
+        hazard = self.shape / self.scale * self._scaled(t) ** (self.shape - 1)
+        return np.where(t < self.location, 0.0, hazard)
+
+    def _life(self, unreliability: Array) -> Array:
+        life: Array = self.location + self.scale * (-np.log1p(-unreliability)) ** (1 / self.shape)
+        return life
+
+    def _mttf(self) -> float:
+        return self.location + self.scale * float(np.exp(math.lgamma(1 + 1 / self.shape)))
+
+
+class _GammaFamily(Law):
+    def _shape_and_scale(self) -> tuple[float, float]:
+        raise NotImplementedError
+
+    def _standard(self, t: Array) -> tuple[float, Array]:
+        shape, scale = self._shape_and_scale()
+        return shape, np.maximum(t, 0) / scale
+
+    def _reliability(self, t: Array) -> Array:
+        return np.asarray(scipy.special.gammaincc(*self._standard(t)))
+
+    def _unreliability(self, t: Array) -> Array:
+        return np.asarray(scipy.special.gammainc(*self._standard(t)))
+
+    def _log_density(self, t: Array) -> Array:
+        shape, x = self._standard(t)
+        log = scipy.special.xlogy(shape - 1, x) - x - math.lgamma(shape)
+        log -= math.log(self._shape_and_scale()[1])
+        return np.where((t < 0) | np.isinf(x), -np.inf, log)
+
+    def _density(self, t: Array) -> Array:
+        return np.exp(self._log_density(t))
+
+    def _hazard(self, t: Array) -> Array:
+        works = self._reliability(t)
+        hazard = self._density(t) / works
+        hazard[works < 1e-200] = self._far_hazard(t[works < 1e-200])
+        return hazard
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        total = super()._cumulative_hazard(t)
+        far = total > 450
+        total[far] = np.log(self._far_hazard(t[far])) - self._log_density(t[far])
+        return total
+
+    def _far_hazard(self, t: Array) -> Array:
+        """Legendre's continued fraction, which converges fast where the reliability underflows."""
+        shape, x = self._standard(t)
+        rest = np.zeros(x.size)
+        for term in range(40, 0, -1):
+            rest = term * (term - shape) / (x + 2 * term + 1 - shape - rest)
+        return (1 + (1 - shape - rest) / x) / self._shape_and_scale()[1]
+
+    def _life(self, unreliability: Array) -> Array:
+        shape, scale = self._shape_and_scale()
+        return np.asarray(scale * scipy.special.gammaincinv(shape, unreliability))
+
+    def _mttf(self) -> float:
+        return math.prod(self._shape_and_scale())
+
+
+class Gamma(_GammaFamily):
+    """The gamma law, with mean ``shape * scale``."""
+
+    shape: Positive
+    scale: Positive
+
+    def _shape_and_scale(self) -> tuple[float, float]:
+        return self.shape, self.scale
+
+
+class Erlang(_GammaFamily):
+    """The sum of ``stages`` exponential times, each with this ``rate``."""
+
+    stages: Count
+    rate: Positive
+
+    def _shape_and_scale(self) -> tuple[float, float]:
+        return self.stages, 1 / self.rate
+
+
+class _NormalFamily(Law):
+    def _score(self, t: Array) -> Array:
+        raise NotImplementedError
+
+    def _score_slope(self, t: Array) -> Array:
+        raise NotImplementedError
+
+    def _reliability(self, t: Array) -> Array:
+        return scipy.special.ndtr(-self._score(t))
+
+    def _unreliability(self, t: Array) -> Array:
+        return scipy.special.ndtr(self._score(t))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return -scipy.special.log_ndtr(-self._score(t))
+
+    def _density(self, t: Array) -> Array:
+        return np.exp(-(self._score(t) ** 2) / 2) / math.sqrt(2 * math.pi) * self._score_slope(t)
+
+    def _hazard(self, t: Array) -> Array:
+        mills = scipy.special.erfcx(self._score(t) / math.sqrt(2)) * math.sqrt(math.pi / 2)
+        return np.where(self._score_slope(t) > 0, self._score_slope(t) / mills, 0.0)
+
+
+class Normal(_NormalFamily):
+    """The normal law, not truncated. In a system, its mass below zero fails at time zero."""
+
+    mean: Finite
+    sd: Positive
+
+    def _score(self, t: Array) -> Array:
+        return (t - self.mean) / self.sd
+
+    def _score_slope(self, t: Array) -> Array:
+        return np.full(t.size, 1 / self.sd)
+
+    def _life(self, unreliability: Array) -> Array:
+        return self.mean + self.sd * scipy.special.ndtri(unreliability)
+
+    def _mttf(self) -> float:
+        return self.mean
+
+
+class Lognormal(_NormalFamily):
+    """A time whose natural logarithm is normal, with mean ``mu`` and deviation ``sigma``."""
+
+    mu: Finite
+    sigma: Positive
+
+    def _score(self, t: Array) -> Array:
+        return (np.log(np.maximum(t, 0)) - self.mu) / self.sigma
+
+    def _score_slope(self, t: Array) -> Array:
+        return np.where(t > 1e-305, 1 / (self.sigma * t), 0.0)
+
+    def _life(self, unreliability: Array) -> Array:
+        return np.exp(self.mu + self.sigma * scipy.special.ndtri(unreliability))
+
+    def _mttf(self) -> float:
+        return float(np.exp(self.mu + self.sigma * self.sigma / 2))
+
+
+class Fixed(Law):
+    """A probability that does not change with time. Give ``unreliability`` or ``reliability``."""
+
+    given_unreliability: Probability | None = Field(default=None, alias="unreliability")
+    given_reliability: Probability | None = Field(default=None, alias="reliability")
+
+    @model_validator(mode="after")
+    def _one_parameter(self) -> Self:
+        if (self.given_unreliability is None) == (self.given_reliability is None):
+            raise ValueError("give either unreliability or reliability")
+        return self
+
+    @property
+    def axis(self) -> Axis:
+        return "none"
+
+    @property
+    def probabilities(self) -> tuple[float, float]:
+        """Reliability and unreliability."""
+        if self.given_reliability is not None:
+            return self.given_reliability, 1 - self.given_reliability
+        fails = self.given_unreliability or 0.0
+        return 1 - fails, fails
+
+    def replace(self, **changes: Any) -> Self:
+        return type(self)(**changes) if changes else self
+
+    def _reliability(self, t: Array) -> Array:
+        return np.full(t.size, self.probabilities[0])
+
+    def _unreliability(self, t: Array) -> Array:
+        return np.full(t.size, self.probabilities[1])
+
+    def _hazard(self, t: Array) -> Array:
+        return np.zeros(t.size)
+
+
+def phases(law: object) -> tuple[int, float] | None:
+    """The number of exponential stages and their rate, for a law that is exactly such a sum."""
+    if type(law) is Exponential:
+        return 1, law.rate
+    if type(law) is Erlang:
+        return law.stages, law.rate
+    if type(law) is Gamma and law.shape.is_integer():
+        return int(law.shape), 1 / law.scale
+    if type(law) is Weibull and law.shape == 1 and not law.location:
+        return 1, 1 / law.scale
+    return None

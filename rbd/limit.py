@@ -1,0 +1,78 @@
+"""The stated limits on work, and the way to change them."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import asdict, dataclass, replace
+
+from rbd import checks
+from rbd.errors import LimitError, ModelError, suggestion
+
+
+@dataclass(frozen=True)
+class Limits:
+    blocks: int = 2_000_000
+    states: int = 3_000_000
+    bdd_nodes: int = 30_000_000
+    seconds: int = 60
+    drawn_blocks: int = 2_000
+
+
+_current = ContextVar("limits", default=Limits())  # noqa: B039 (frozen, so safe to share)
+
+
+def current_limits() -> Limits:
+    return _current.get()
+
+
+def too_many_nodes(title: str) -> LimitError:
+    return LimitError(
+        f"the decision diagram of {title} needs more than {current_limits().bdd_nodes:,} nodes; "
+        "use simulate(), or raise rbd.limits(bdd_nodes=...)"
+    )
+
+
+class Deadline:
+    """The limit on seconds, for one piece of work."""
+
+    def __init__(self, work: str, advice: str = "use simulate()") -> None:
+        self._work, self._advice = work, advice
+        self._seconds = current_limits().seconds
+        self._end = time.monotonic() + self._seconds
+
+    def check(self) -> None:
+        if time.monotonic() > self._end:
+            raise LimitError(
+                f"{self._work} takes more than {self._seconds} s; {self._advice}, "
+                "or raise rbd.limits(seconds=...)"
+            )
+
+
+@contextmanager
+def limits(**changes: int) -> Iterator[None]:
+    """Change limits inside a ``with`` block, for this thread alone.
+
+    Parameters
+    ----------
+    blocks
+        Nodes of a graph, and parts after copies have been unfolded for an engine.
+    states
+        States of one Markov chain.
+    bdd_nodes
+        Nodes of one decision diagram.
+    seconds
+        Time to build one decision diagram or chain, or for one iterative solve.
+    drawn_blocks
+        Blocks or states in one drawing.
+    """
+    known = asdict(current_limits())
+    for name in changes:
+        if name not in known:
+            raise ModelError(f"there is no limit {name!r}{suggestion(name, known)}")
+    checked = {name: checks.count(value, f"the limit {name}") for name, value in changes.items()}
+    token = _current.set(replace(current_limits(), **checked))
+    try:
+        yield
+    finally:
+        _current.reset(token)

@@ -1,0 +1,3 @@
+"""State-space generation, lumping and chain solvers."""
+
+__all__: list[str] = []

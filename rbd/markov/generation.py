@@ -1,0 +1,179 @@
+"""The chain of a set of gates: every state that the rules can reach, found in batches."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy
+
+from rbd.checks import Array, Indices, Mask
+from rbd.errors import LimitError
+from rbd.limit import Deadline, current_limits
+from rbd.markov import duty
+from rbd.markov.fields import Fields, States
+from rbd.markov.index import StateIndex
+from rbd.markov.lumping import Lumping
+from rbd.markov.rules import Rules
+from rbd.model.gates import Gate
+from rbd.model.unfolded import Unfolded
+
+Sparse: TypeAlias = Any  # a scipy.sparse.csr_array, whose stubs do not follow its arithmetic
+
+_BATCH_CELLS = 20_000_000
+_BYTES_PER_STATE = 300
+
+
+@dataclass
+class Chain:
+    rates: Sparse  # between different states
+    initial: Array
+    up: Mask
+    tests: dict[float, Sparse] = field(default_factory=dict)  # the jump at each test interval
+
+    def __len__(self) -> int:
+        return self.initial.size
+
+    def rewards(self) -> Array:
+        """For each state: whether it is up, whether it is down, and its rate of going down."""
+        down = (~self.up).astype(float)
+        return np.column_stack([self.up, down, self.up * (self.rates @ down)])
+
+
+@dataclass
+class Generated:
+    chain: Chain
+    fields: Fields
+    states: States
+
+
+def generate(top: Gate, stop_when_down: bool = False) -> Generated:
+    """With ``stop_when_down``, all down states are one, the last, and it is never left."""
+    return _Search(top, stop_when_down).run()
+
+
+def sparse(size: int, entries: list[tuple[Any, Any, Any]]) -> Sparse:
+    """A square matrix from batches of rows, columns and values; repeats are summed."""
+    kinds = (np.int32, np.int32, float)
+    rows, columns, values = (
+        np.concatenate([np.zeros(0, kind), *(batch[i] for batch in entries)], dtype=kind)
+        for i, kind in enumerate(kinds)
+    )
+    return scipy.sparse.csr_array((values, (rows, columns)), shape=(size, size))
+
+
+class _Search:
+    def __init__(self, top: Gate, stop_when_down: bool) -> None:
+        self.top, self.stop_when_down = top, stop_when_down
+        self.fields = Fields(Unfolded(top, Lumping(top).runs))
+        self.rules = Rules(self.fields)
+        self.index = StateIndex(self.fields.sizes)
+        width = len(self.fields.sizes) * self.fields.dtype.itemsize
+        self.most = current_limits().states * _BYTES_PER_STATE // max(width, _BYTES_PER_STATE)
+        self.entries: dict[float | None, list[tuple[Any, Any, Any]]] = defaultdict(list)
+        self.found: list[States] = []
+
+    def run(self) -> Generated:
+        if self._reaches_all_combinations():
+            self._check_size(math.prod(self._ranges()))
+            if self.rules.is_plain and not any(site.shocks for site in self.fields.model.sites):
+                return self._all_combinations()
+        states, chance = self.rules.start(self._check_size)
+        start = self._number(states)
+        deadline = Deadline(f"generating the chain of {self.top!r}")
+        batch_size = max(1, _BATCH_CELLS // (len(self.fields.sizes) * len(self.fields.parts) * 2))
+        done = position = 0
+        while position < len(self.found):
+            layer = self.found[position]
+            for first in range(0, layer.shape[1], batch_size):
+                self._expand(layer[:, first : first + batch_size], done + first)
+                deadline.check()
+            done, position = done + layer.shape[1], position + 1
+        return self._assemble(start, chance)
+
+    def _expand(self, states: States, offset: int) -> None:
+        outcomes: list[tuple[float | None, Indices, Array, States]] = []
+        for event in self.rules.events(states, duty.working(self.fields, states)):
+            if (which := np.flatnonzero(event.rate)).size:
+                after = states[:, which]
+                event.change(after)
+                outcomes.append((None, which, event.rate[which], after))
+        if outcomes:
+            _, origins, rates, results = zip(*outcomes, strict=True)
+            outcomes = [(None, np.concatenate(origins), np.concatenate(rates), np.hstack(results))]
+        for interval in self.rules.test_intervals:
+            after = states.copy()
+            self.rules.proof_test(interval, after)
+            outcomes.append((interval, np.arange(after.shape[1]), np.ones(after.shape[1]), after))
+        for kind, which, rate, after in outcomes:
+            after, origin, chance = self.rules.settle(states[:, which], after)
+            entry = (offset + which[origin], self._number(after), rate[origin] * chance)
+            self.entries[kind].append(entry)
+
+    def _number(self, states: States) -> Indices:
+        """The states' numbers; -1 for one at which the chain stops."""
+        numbers = np.full(states.shape[1], -1)
+        kept = duty.working(self.fields, states)[-1] > 0 if self.stop_when_down else slice(None)
+        numbers[kept], new = self.index.number(states[:, kept])
+        if new.shape[1]:
+            self.found.append(new)
+            self._check_size(len(self.index))
+        return numbers
+
+    def _assemble(self, start: Indices, chance: Array) -> Generated:
+        states = np.hstack([np.zeros((len(self.fields.sizes), 0), self.fields.dtype), *self.found])
+        up = duty.working(self.fields, states)[-1] > 0
+        if self.stop_when_down:
+            up = np.r_[up, False]
+            for interval in self.rules.test_intervals:
+                self.entries[interval].append(([up.size - 1], np.array([-1]), [1.0]))
+
+        def matrix(kind: float | None) -> Sparse:
+            return sparse(up.size, [(a, b % up.size, rate) for a, b, rate in self.entries[kind]])
+
+        tests = {interval: matrix(interval) for interval in self.rules.test_intervals}
+        initial = np.bincount(start % up.size, chance, up.size).astype(float)
+        return Generated(Chain(matrix(None), initial, up, tests), self.fields, states)
+
+    def _ranges(self) -> list[int]:
+        """How many values the number of failures takes, for each part or set of like parts."""
+        parts = self.fields.parts
+        sorted_items = {i for spans in self.fields.model.symmetries for s in spans for i in s}
+        return [
+            part.size + 1 if own.life[1] and part.index not in sorted_items else 1
+            for part, own in parts.items()
+        ]
+
+    def _reaches_all_combinations(self) -> bool:
+        """Whether every part can fail whatever the others do."""
+        model = self.fields.model
+        waits_cold = any(group.gate.node.options["dormancy"] == 0 for group in self.fields.duty)
+        halts = any(site.halting for site in model.sites)
+        fixed = any(not own.life[1] for own in self.fields.parts.values())
+        return not (self.stop_when_down or waits_cold or halts or fixed)
+
+    def _all_combinations(self) -> Generated:
+        """No search is needed: a state's key is its number, and an event adds a constant to it."""
+        sizes = self.fields.sizes
+        states = np.indices(sizes[::-1], self.fields.dtype).reshape(len(sizes), -1)[::-1]
+        up = duty.working(self.fields, states)
+        entries = []
+        for event in self.rules.events(states, up):
+            assert event.step is not None
+            which = np.flatnonzero(event.rate > 0).astype(np.int32)
+            shift = self.index.weight(event.step[0]) * event.step[1]
+            entries.append((which, which + shift, event.rate[which]))
+        initial = np.zeros(states.shape[1])
+        initial[0] = 1
+        return Generated(
+            Chain(sparse(initial.size, entries), initial, up[-1] > 0), self.fields, states
+        )
+
+    def _check_size(self, size: int) -> None:
+        if size > self.most:
+            raise LimitError(
+                f"the chain of {self.top!r} has more than {self.most:,} states. Give like parts "
+                "the same laws so that they lump, give crews to smaller nested systems, "
+                "use simulate(), or raise rbd.limits(states=...)"
+            )

@@ -1,0 +1,3 @@
+"""Blocks, the system graph and its validation."""
+
+__all__: list[str] = []

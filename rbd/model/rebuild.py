@@ -1,0 +1,131 @@
+"""A graph, perhaps edited by hand, back to blocks. The blocks' own checks validate it."""
+
+import inspect
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+import networkx as nx
+
+from rbd.errors import ModelError, suggestion
+from rbd.model import blocks
+from rbd.model.blocks import Component, Group, Member
+from rbd.model.network import Topology, network
+from rbd.model.policy import system_group
+
+_GROUPS: dict[str, Callable[..., Group]] = {
+    "series": blocks.series,
+    "parallel": blocks.parallel,
+    "standby": blocks.standby,
+    "load_sharing": blocks.load_sharing,
+}
+
+# The attributes that a node of each kind may have, beside `kind` and `name`.
+ATTRIBUTES: dict[str, tuple[str, ...]] = {
+    "component": ("life", "repair", "test_interval", "age", "state"),
+    "series": (),
+    "parallel": (),
+    "k_of_n": ("k",),
+    "standby": ("required", "dormancy", "switch"),
+    "load_sharing": ("required", "exponent"),
+    "network": ("topology",),
+    "system": tuple(inspect.signature(system_group).parameters)[2:],
+}
+_REQUIRED = {"component": "life", "k_of_n": "k", "network": "topology"}
+
+
+def rebuild(graph: "nx.DiGraph[Any]") -> Group:
+    """The system that a graph describes."""
+    if not isinstance(graph, nx.DiGraph) or graph.is_multigraph():
+        raise ModelError(f"a system's graph must be a networkx.DiGraph, not {graph!r:.80}")
+    try:
+        order = list(nx.topological_sort(graph))
+    except nx.NetworkXUnfeasible:
+        cycle = [edge[0] for edge in nx.find_cycle(graph)]
+        path = " -> ".join(map(repr, [*cycle, cycle[0]]))
+        raise ModelError(f"a group contains itself, a cycle: {path}") from None
+    roots = [node for node, degree in graph.in_degree() if not degree]
+    if len(roots) != 1:
+        raise ModelError(
+            f"the graph needs one top node that is in no group, but has {roots[:8]}; "
+            "link or remove the others"
+        )
+    if len({str(node) for node in graph}) < len(graph):
+        raise ModelError("two nodes of the graph have the same name as text, as 1 and '1' do")
+    built: dict[Hashable, Component | Group] = {}
+    for node in reversed(order):
+        members: dict[Hashable, Member] = {}
+        for member, edge in graph.adj[node].items():
+            _refuse_unknown(edge, ("copies",), f"the edge from {node!r} to {member!r}")
+            count = edge.get("copies")
+            members[member] = (
+                built[member] if count is None else blocks.copies(built[member], count)
+            )
+        built[node] = make_block(node, graph.nodes[node], members)
+    _refuse_unknown(graph.graph, ("name", *ATTRIBUTES["system"]), "the graph")
+    settings = {key: graph.graph[key] for key in ATTRIBUTES["system"] if key in graph.graph}
+    return system_group(built[roots[0]], graph.graph.get("name") or None, **settings)
+
+
+def make_block(
+    key: Hashable, attributes: Mapping[str, Any], members: Mapping[Hashable, Member]
+) -> Component | Group:
+    """The block of one node, given the blocks of its members by their keys."""
+    kind = attributes.get("kind")
+    if not isinstance(kind, str) or kind not in ATTRIBUTES:
+        raise ModelError(
+            f"node {key!r} needs a kind from {', '.join(ATTRIBUTES)}, not {kind!r}"
+            f"{suggestion(kind, ATTRIBUTES)}"
+        )
+    _refuse_unknown(attributes, ("kind", "name", *ATTRIBUTES[kind]), f"{kind} {key!r}")
+    options = {name: attributes[name] for name in ATTRIBUTES[kind] if name in attributes}
+    if kind in _REQUIRED and _REQUIRED[kind] not in options:
+        raise ModelError(f"{kind} {key!r} needs the attribute {_REQUIRED[kind]!r}")
+    name = _name(str(key), attributes)
+    if kind == "component":
+        if members:
+            raise ModelError(f"component {key!r} cannot have members: {list(members)}")
+        return Component(name or str(key), **options)
+    try:
+        return _make_group(kind, name, options, members)
+    except ModelError as error:
+        if name is not None:
+            raise
+        raise ModelError(f"node {key!r}: {error}") from None
+
+
+def _make_group(
+    kind: str, name: str | None, options: dict[str, Any], members: Mapping[Hashable, Member]
+) -> Group:
+    if kind == "k_of_n":
+        return blocks.k_of_n(options["k"], *members.values(), name=name)
+    if kind == "system":
+        if len(members) != 1:
+            raise ModelError(f"system {name!r} needs one member, not {len(members)}")
+        return system_group(next(iter(members.values())), name, **options)
+    if kind == "network":
+        topology = options["topology"]
+        if not isinstance(topology, Topology):
+            raise ModelError(f"the topology of network {name!r} must come from rbd.network()")
+        if stray := set(topology.members()) ^ set(members):
+            raise ModelError(
+                f"network {name!r} and its topology disagree on {sorted(map(str, stray))}"
+            )
+        return network(topology.to_networkx(members), topology.source, topology.target, name=name)
+    return _GROUPS[kind](*members.values(), name=name, **options)
+
+
+def _name(key: str, attributes: Mapping[str, Any]) -> str | None:
+    """The attribute counts only while the key is the one made for it: a new key is a new name."""
+    name = attributes.get("name", key)
+    stem = attributes["kind"] if name is None else name
+    return name if key.rpartition("#")[0] == stem else key
+
+
+def _refuse_unknown(attributes: Mapping[str, Any], known: tuple[str, ...], owner: str) -> None:
+    """Users may hang their own data on a graph, but a near miss would be ignored in silence."""
+    ours = {name for names in ATTRIBUTES.values() for name in names} | {"copies", "count"}
+    for key in attributes:
+        if key not in known:
+            hint = suggestion(key, (name for name in known if len(name) > 4))
+            if hint or key in ours:
+                raise ModelError(f"{owner} cannot have the attribute {key!r}{hint}")

@@ -1,0 +1,135 @@
+"""Gates with their copies unfolded, for the engines that follow each part through time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rbd.errors import LimitError
+from rbd.laws.base import Law
+from rbd.limit import current_limits
+from rbd.model.gates import Gate
+from rbd.model.structure import Cause, Node
+from rbd.walks import Call, unwind
+
+
+@dataclass(eq=False)
+class Site:
+    """One instance of a system: its crews, its shocks, and whether it halts when down."""
+
+    system: Node
+    halting: "Item | None" = None
+    repaired: list["Item"] = field(default_factory=list)  # in order of first mention
+    shocks: dict[Cause, list["Item"]] = field(default_factory=dict)
+
+    @property
+    def crews(self) -> int | None:
+        """The number of crews, if a part can ever have to wait for one."""
+        crews: int | None = self.system.options["crews"]
+        return crews if crews and crews < sum(part.size for part in self.repaired) else None
+
+    @property
+    def by_priority(self) -> bool:
+        return bool(self.system.options["queue"] == "priority")
+
+
+@dataclass(eq=False, slots=True)
+class Item:
+    """A group, a part, or ``size`` like parts of which only the number that failed is kept."""
+
+    gate: Gate
+    numbers: dict[Node, int]  # which copy it is
+    members: list["Item"] = field(default_factory=list)
+    size: int = 1
+    alike: tuple[Gate, ...] = ()  # the named parts that it stands for
+    site: Site | None = None
+    index: int = 0
+
+    @property
+    def repair(self) -> Law | None:
+        return self.gate.node.repair if self.gate.restored else None
+
+    @property
+    def test_interval(self) -> float | None:
+        return self.gate.node.test_interval if self.gate.restored else None
+
+
+class Run(NamedTuple):
+    """Like members of a group. They are ``counted`` as one item, or may be ``sorted``."""
+
+    members: list[tuple[Gate, int]]
+    counted: bool = False
+    sorted: bool = False
+
+
+def one_by_one(gate: Gate) -> Iterator[Run]:
+    return (Run([member]) for member in zip(gate.members, gate.copies, strict=True))
+
+
+class Unfolded:
+    """``items`` has members before their groups, and parts in order of first mention."""
+
+    def __init__(self, top: Gate, runs: Callable[[Gate], Iterator[Run]] = one_by_one) -> None:
+        self.items: list[Item] = []
+        self.sites: list[Site] = []
+        self.symmetries: list[list[range]] = []  # spans of items that may trade places
+        self._runs = runs
+        self._outer_sites: dict[Node, Site] = {}
+        self._most = current_limits().blocks
+        self.top = unwind(self._place(top, {}, {}, {}))
+        self.parts = [item for item in self.items if not item.members]
+
+    def _place(
+        self,
+        gate: Gate,
+        placed: dict[Gate, Item],
+        numbers: dict[Node, int],
+        sites: dict[Node, Site],
+    ) -> Call[Item]:
+        if gate in placed:
+            return placed[gate]
+        item = placed[gate] = Item(gate, {**numbers, **gate.numbers} if gate.numbers else numbers)
+        if gate.kind == "system":
+            sites = {**sites, gate.node: Site(gate.node, item if gate.halts else None)}
+            self.sites.append(sites[gate.node])
+        for run in self._runs(gate) if gate.members else ():
+            if run.counted:
+                part = yield self._place(run.members[0][0], {}, numbers, sites)
+                part.size = sum(copies or 1 for _, copies in run.members)
+                part.alike = tuple(member for member, _ in run.members)
+                item.members.append(part)
+                continue
+            spans = []
+            for member, copies in run.members:
+                if len(self.items) + copies > self._most:
+                    raise LimitError(
+                        f"{gate!r} unfolds to more than {self._most:,} blocks; "
+                        "raise rbd.limits(blocks=...)"
+                    )
+                for number in range(copies or 1):
+                    start = len(self.items)
+                    inner = {**numbers, member.node: number} if copies else numbers
+                    unit = yield self._place(member, {} if copies else placed, inner, sites)
+                    item.members.append(unit)
+                    spans.append(range(start, len(self.items)))
+            if run.sorted and len(spans) > 1:
+                self.symmetries.append(spans)
+        if gate.kind == "part":
+            self._enrol(item, sites)
+        item.index = len(self.items)
+        self.items.append(item)
+        return item
+
+    def _enrol(self, part: Item, sites: dict[Node, Site]) -> None:
+        gate = part.gate
+        if gate.owner is not None:
+            part.site = self._site(gate.owner, sites)
+            if part.repair is not None:
+                part.site.repaired.append(part)
+        if gate.cause is not None:
+            self._site(gate.cause.system, sites).shocks.setdefault(gate.cause, []).append(part)
+
+    def _site(self, system: Node, sites: dict[Node, Site]) -> Site:
+        if system not in sites and system not in self._outer_sites:
+            self._outer_sites[system] = Site(system)
+            self.sites.append(self._outer_sites[system])
+        return sites.get(system) or self._outer_sites[system]

@@ -1,0 +1,118 @@
+"""The checks that need the whole system: axes, units and common causes."""
+
+from rbd.errors import ModelError, UnsupportedError
+from rbd.laws.lifetime import Axis
+from rbd.model.addresses import Addresses
+from rbd.model.graph import Graph
+from rbd.model.policy import CommonCause
+from rbd.model.structure import Cause, Node, Structure
+
+
+def compile_graph(graph: Graph) -> Structure:
+    """Index a system's graph and check it as a whole."""
+    structure = Structure(graph)
+    structure.unit = _unit(structure)
+    structure.axis = _axis(structure)
+    for system in structure.systems:
+        for declared in system.options["common_causes"]:
+            structure.causes.append(_resolve(declared, system, structure))
+    return structure
+
+
+def require_repair(structure: Structure, what: str) -> None:
+    """Refuse a question about repair that the model cannot answer."""
+    if not structure.is_repairable:
+        raise ModelError(
+            f"{what} needs a repair law, but no component of {structure.root!r} has one "
+            f"(the first is {structure.components[0].name!r}); give repair= or test_interval=, "
+            "or ask for the reliability"
+        )
+    check_policies(structure)
+
+
+def check_policies(structure: Structure) -> None:
+    """Refuse a model in which it is not clear how a part is repaired."""
+    for node in structure.components:
+        if node.is_restored and node.options["life"].axis in ("none", "damage"):
+            raise UnsupportedError(
+                f"{node!r} is repaired, so its life must be a law of time, "
+                f"not {node.options['life']}"
+            )
+        owners = structure.owners[node]
+        if len(owners) > 1 and any(owner.has_policy for owner in owners):
+            first, second = sorted(map(repr, owners))[:2]
+            raise ModelError(
+                f"{node!r} is in both {first} and {second}, so it is not clear whose repair "
+                "policy it follows; give two parts two names, or use copies()"
+            )
+
+
+def _unit(structure: Structure) -> str | None:
+    systems = {system.options["unit"]: system for system in structure.systems}
+    systems.pop(None, None)
+    if len(systems) > 1:
+        (a, first), (b, second) = list(systems.items())[:2]
+        raise ModelError(
+            f"mixed units: {first!r} is in {a!r} and {second!r} in {b!r}; "
+            "state every law in one unit"
+        )
+    return next(iter(systems), None)
+
+
+def _axis(structure: Structure) -> Axis:
+    users: dict[Axis, Node] = {node.options["life"].axis: node for node in structure.components}
+    users.pop("none", None)
+    if "damage" in users and len(users) > 1:
+        other = users.get("time") or users["cycles"]
+        raise ModelError(
+            f"mixed axes: {users['damage']!r} has a law of damage and {other!r} a law of "
+            f"{other.options['life'].axis}; convert the first with UnifiedDamage.in_time(life)"
+        )
+    if "cycles" in users:
+        in_cycles = (structure.unit or "").casefold() in ("cycle", "cycles")
+        if not in_cycles and ("time" in users or structure.unit):
+            other_side = repr(users["time"]) if "time" in users else "the system"
+            raise ModelError(
+                f"mixed axes: {users['cycles']!r} has a law of cycles, but {other_side} is in "
+                f"{structure.unit or 'time'}; convert one, or say unit='cycles' if all laws "
+                "count cycles"
+            )
+        return "cycles"
+    return next(iter(users), "none")
+
+
+def _resolve(declared: CommonCause, system: Node, structure: Structure) -> Cause:
+    title = f"common cause {declared.name!r}"
+    if declared.name in structure.by_key or any(
+        (cause.name, cause.system.scope) == (declared.name, system.scope)
+        for cause in structure.causes
+    ):
+        raise ModelError(f"two different things are named {declared.name!r}, one a common cause")
+    addresses = Addresses(structure)
+    cause = Cause(declared.name, declared.beta, system, [])
+    for address in declared.members:
+        try:
+            found = addresses.find(address, within=system)
+        except ModelError as error:
+            raise ModelError(f"{title}: {error}") from None
+        for node, numbers in found:
+            if node.members or numbers:
+                raise ModelError(f"{title}: {address!r} must be a component, with all its copies")
+            if node.cause is not None:
+                raise ModelError(
+                    f"{title}: {node!r} is in common cause {node.cause.name!r} already"
+                )
+            node.cause = cause
+            cause.members.append(node)
+    if sum(node.copies_within(system) for node in cause.members) < 2:
+        raise ModelError(f"{title} needs at least two members")
+    first = cause.members[0]
+    for node in cause.members:
+        if node.options["life"] != first.options["life"]:
+            raise ModelError(
+                f"{title}: the beta factor needs one life law, but {first.name!r} has "
+                f"{first.options['life']} and {node.name!r} has {node.options['life']}"
+            )
+        if node.options.get("state") == "working":
+            node.cause = None  # held working, so no shock fails it
+    return cause

@@ -1,0 +1,3 @@
+"""Quadrature, root finding and tabulation with relative error control."""
+
+__all__: list[str] = []

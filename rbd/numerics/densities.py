@@ -1,0 +1,253 @@
+"""Densities that have no formula: tabulated, and convolved, with a relative error in both tails.
+
+A table holds the logarithm of a density against the logarithm of time, in Chebyshev panels that
+are halved until they fit. Power laws and exponential decay are both smooth on those axes.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rbd.checks import Array, Indices, Mask
+from rbd.errors import ConvergenceError
+from rbd.numerics.quadrature import integrate_many
+
+_ORDER = 20
+_NODES = np.cos(np.pi * (np.arange(_ORDER) + 0.5) / _ORDER)
+_FIT = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, _ORDER - 1)).T
+_FIT_TOLERANCE = 2e-10
+_DEAD, _UNDERFLOW = np.log(1e-270), np.log(1e-290)
+_EARLIEST, _LATEST = -180.0, 180.0
+_MOST_PANELS = 4000
+_DEPTHS = np.array([0.0, 1.5, 4, 10, 24, 60, 160, 480])
+_TAIL_SHARES = np.array([1e-60, 1e-14, 1e-7, 1e-3, 0.1, 0.5])
+
+
+@dataclass(frozen=True)
+class Density:
+    """A measure on time: a density, and perhaps a mass at zero. Its total need not be 1."""
+
+    at: Callable[[Array], Array]
+    landmarks: Array  # times that show where its mass is
+    breakpoints: Array  # times at which it is not smooth
+    atom: float = 0.0
+
+
+def convolve(
+    first: Density, then: Density, what: str, waited: float = 0, speed: float = 1
+) -> Density:
+    """t -> the integral over u of first(u) * then(waited * u + speed * (t - u)).
+
+    ``then`` ages at the pace ``waited`` until the time u, and at ``speed`` afterwards. The mass
+    of ``first`` at zero counts; that of ``then`` is the caller's to add.
+    """
+    rise = speed - waited
+
+    def combined(of_first: Array, of_then: Array) -> Array:
+        mixed = (np.r_[0, of_then][:, None] + rise * np.r_[0, of_first]) / speed
+        times = np.r_[mixed.ravel(), of_first, of_then / waited if waited else []]
+        return np.unique(times[times > 0])
+
+    breakpoints = _distinct(combined(first.breakpoints, then.breakpoints), 1e-12)[:60]
+    of_first = np.r_[first.landmarks, first.breakpoints]
+    of_then = np.r_[then.landmarks, then.breakpoints]
+
+    def at(t: Array) -> Array:
+        # Each half is integrated in the logarithm of the distance from its own end.
+        times = t[:, None]
+        late_marks = (of_then - waited * times) / rise if rise else np.zeros((t.size, 0))
+        early = np.hstack([np.tile(of_first, (t.size, 1)), times - late_marks])
+        late = np.hstack([times - of_first, late_marks])
+
+        def from_start(x: Array, row: Indices) -> Array:
+            u = np.exp(x)
+            return _product(first.at(u.ravel()), then.at((speed * t[row] - rise * u).ravel()), u)
+
+        def from_end(x: Array, row: Indices) -> Array:
+            w = np.exp(x)
+            u = t[row] - w
+            return _product(first.at(u.ravel()), then.at((waited * t[row] + rise * w).ravel()), w)
+
+        def both_halves(x: Array, row: Indices) -> Array:
+            heights = np.empty(x.shape)
+            is_late = x[:, :1] > middle[row]
+            late_rows, early_rows = is_late[:, 0], ~is_late[:, 0]
+            heights[early_rows] = from_start(x[early_rows], row[early_rows])
+            mirrored = 2 * middle[row[late_rows]] - x[late_rows]
+            heights[late_rows] = from_end(mirrored, row[late_rows])
+            return heights
+
+        middle = np.log(t / 2)
+        edges = [_edges(early, middle), 2 * middle[:, None] - _edges(late, middle)[:, ::-1]]
+        # Just past a breakpoint, the rounding of time itself limits the accuracy.
+        nearest = np.abs(times - np.r_[breakpoints, np.inf]).min(axis=1)
+        tolerance = 1e-9 + 1e-12 * t / np.maximum(nearest, 1e-300)
+        total = integrate_many(both_halves, np.hstack(edges), what, tolerance)
+        return total + first.atom * then.at(speed * t) if first.atom else total
+
+    landmarks = _distinct(combined(first.landmarks, then.landmarks), 0.0)
+    picked = np.linspace(0, landmarks.size - 1, min(landmarks.size, 16)).astype(int)
+    return Density(at, landmarks[picked], breakpoints)
+
+
+def sum_of(first: Density, second: Density, what: str) -> Density:
+    """The density of the sum of two independent times."""
+    terms = [(1.0, convolve(first, second, what)), (second.atom, first)]
+    return mixture(terms, first.atom * second.atom)
+
+
+def mixture(terms: list[tuple[float, Density]], atom: float = 0.0) -> Density:
+    """A weighted sum of densities, with this mass at zero."""
+    terms = [(weight, density) for weight, density in terms if weight]
+
+    def at(t: Array) -> Array:
+        return sum((weight * density.at(t) for weight, density in terms), np.zeros(t.size))
+
+    return spanning(at, [density for _, density in terms], atom)
+
+
+def spanning(at: Callable[[Array], Array], sources: list[Density], atom: float = 0.0) -> Density:
+    """A density that is computed from others, and so has their landmarks."""
+    landmarks = np.unique(np.concatenate([[], *(source.landmarks for source in sources)]))
+    breakpoints = np.concatenate([[], *(source.breakpoints for source in sources)])
+    return Density(at, landmarks, _distinct(np.unique(breakpoints), 1e-12), atom)
+
+
+class Table:
+    """A density as interpolated panels. Where t * density is below 1e-270, it counts as zero."""
+
+    def __init__(self, density: Density, what: str) -> None:
+        self._what, self._source = what, density
+        marks = np.log(density.landmarks)
+        middle = np.median(marks) if marks.size else 0.0
+        edges = np.r_[_distinct(marks, 0.0)[:: 1 + marks.size // 8], np.log(density.breakpoints)]
+        edges = np.r_[edges, middle + np.array([-40.0, -10, 10]), _EARLIEST, _LATEST]
+        edges = np.unique(edges.clip(_EARLIEST, _LATEST))
+        low, high = edges[:-1], edges[1:]
+        panels: list[tuple[Array, Array]] = []
+        while low.size:
+            fitted, coefficients = self._fit(density, low, high)
+            panels.append((low[fitted], coefficients[fitted]))
+            centre = (low + high)[~fitted] / 2
+            low, high = np.r_[low[~fitted], centre], np.r_[centre, high[~fitted]]
+            if low.size + sum(len(starts) for starts, _ in panels) > _MOST_PANELS:
+                raise ConvergenceError(f"{what} is too rough to tabulate; use simulate()")
+        starts = np.concatenate([starts for starts, _ in panels])
+        order = np.argsort(starts)
+        self._edges = np.r_[starts[order], _LATEST]
+        self._coefficients = np.concatenate([fit for _, fit in panels])[order].T.copy()
+        first, second = self._log_inside(np.array([_EARLIEST, _EARLIEST + 1]))
+        self._power = second - first if first > _DEAD else np.inf  # of time, before the table
+        self._first = first
+
+    @cached_property
+    def density(self) -> Density:
+        """The same density, now quick to evaluate and with landmarks of its own."""
+        masses = self._masses[1:]
+        total = masses.sum()
+        rising = np.searchsorted(np.cumsum(masses), total * _TAIL_SHARES)
+        falling = masses.size - np.searchsorted(np.cumsum(masses[::-1]), total * _TAIL_SHARES)
+        marks = np.exp(self._edges[np.unique(np.r_[rising, falling])]) if total else np.zeros(0)
+        return Density(self.at, marks, self._source.breakpoints, self._source.atom)
+
+    @property
+    def mass(self) -> float:
+        return float(self._source.atom + self._masses.sum())
+
+    @property
+    def edges(self) -> Array:
+        """The times between which it is smooth and resolved."""
+        return np.asarray(np.exp(self._edges))
+
+    def at(self, t: Array) -> Array:
+        x = np.log(np.maximum(t, 1e-300))
+        return np.exp(self._log(x) - x)
+
+    def tails(self, t: Array) -> tuple[Array, Array]:
+        """The mass after each time, and the mass up to it."""
+        x = np.log(t)
+        inside = x.clip(_EARLIEST, _LATEST)
+        panel = self._panel(inside)
+        earlier = np.cumsum(self._masses)[panel] + self._integral(self._edges[panel], inside)
+        later = np.r_[np.cumsum(self._masses[::-1])[::-1], 0][panel + 2]
+        later += self._integral(inside, self._edges[panel + 1])
+        before = np.where(t > 0, np.exp(self._log(x)) / self._power, 0)
+        earlier = np.where(x < _EARLIEST, before, earlier)
+        later += np.where(x < _EARLIEST, self._masses[0] - before, 0)
+        return later, self._source.atom + earlier
+
+    @cached_property
+    def _masses(self) -> Array:
+        """The mass before the first panel, then that of each panel."""
+        early = np.exp(self._first) / self._power
+        return np.asarray(np.r_[early, self._integral(self._edges[:-1], self._edges[1:])])
+
+    def _integral(self, low: Array, high: Array) -> Array:
+        def integrand(x: Array, row: Indices) -> Array:
+            return np.exp(self._series(x, panel[row]))
+
+        panel = self._panel((low + high) / 2)
+        tolerance = 1e-10 + 1e-12 * (1 + np.abs(low)) / np.diff(self._edges)[panel]
+        return integrate_many(integrand, np.column_stack([low, high]), self._what, tolerance)
+
+    def _panel(self, x: Array) -> Indices:
+        return (np.searchsorted(self._edges, x, "right") - 1).clip(0, self._edges.size - 2)
+
+    def _log(self, x: Array) -> Array:
+        """The logarithm of t * density."""
+        logs = self._log_inside(x.clip(_EARLIEST, _LATEST))
+        logs[x > _LATEST] = -np.inf
+        logs[x < _EARLIEST] = self._first + self._power * (x[x < _EARLIEST] - _EARLIEST)
+        return logs
+
+    def _log_inside(self, x: Array) -> Array:
+        return self._series(x, self._panel(x))
+
+    def _series(self, x: Array, panel: Indices) -> Array:
+        """Clenshaw's recurrence, each point with the coefficients of its own panel."""
+        low, high = self._edges[panel], self._edges[panel + 1]
+        twice = 2 * ((x - low) - (high - x)) / (high - low)
+        ahead, further = np.zeros(x.shape), np.zeros(x.shape)
+        for coefficients in self._coefficients[:0:-1]:
+            ahead, further = coefficients.take(panel) + twice * ahead - further, ahead
+        return np.asarray(self._coefficients[0].take(panel) + twice / 2 * ahead - further)
+
+    @staticmethod
+    def _fit(density: Density, low: Array, high: Array) -> tuple[Mask, Array]:
+        width = high - low
+        x = (low + width / 2)[:, None] + width[:, None] / 2 * _NODES
+        logs = np.log(density.at(np.exp(x).ravel())).reshape(x.shape) + x
+        if np.isnan(logs).any():
+            raise ConvergenceError("a density could not be evaluated; use simulate()")
+        dead = logs.max(axis=1) < _DEAD
+        broken = (logs.min(axis=1) < _UNDERFLOW) | np.isinf(logs).any(axis=1)
+        logs = logs.clip(_UNDERFLOW, 50)
+        coefficients = logs @ _FIT
+        noise = 1e-14 * (1 + np.abs(low)) * np.ptp(logs, axis=1) / width
+        fits = np.abs(coefficients[:, -3:]).max(axis=1) < _FIT_TOLERANCE + noise
+        fits &= ~broken
+        # A sliver around a jump cannot be fitted, and holds no mass to speak of.
+        sliver = ~fits & (width < 2e-13 * (1 + np.abs(low)))
+        coefficients[dead | sliver] = 0
+        coefficients[sliver, 0] = np.median(logs[sliver], axis=1)
+        coefficients[dead | (sliver & broken), 0] = -2000
+        return fits | dead | sliver, coefficients
+
+
+def _product(first: Array, second: Array, weight: Array) -> Array:
+    product = first.reshape(weight.shape) * weight * second.reshape(weight.shape)
+    return np.where(np.isfinite(product), product, 0.0)  # only at a pole, hit by rounding
+
+
+def _edges(marks: Array, middle: Array) -> Array:
+    """Panel ends in log distance, from far below the least mark up to the middle."""
+    logs = np.minimum(np.log(np.where(marks > 0, marks, np.inf)), middle[:, None])
+    least = logs.min(axis=1, initial=np.inf, keepdims=True).clip(max=middle[:, None])
+    edges = np.hstack([logs, least - _DEPTHS, middle[:, None] - _DEPTHS[:3]])
+    return np.sort(np.maximum(edges, -690), axis=1)
+
+
+def _distinct(times: Array, closeness: float) -> Array:
+    return times[np.r_[True, np.diff(times) > closeness * times[1:]]] if times.size else times

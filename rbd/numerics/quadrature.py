@@ -1,0 +1,99 @@
+"""Adaptive Gauss-Kronrod quadrature of many non-negative integrals at once.
+
+SciPy's routines take one integral a call, or refine all of them together. A convolution is
+thousands of integrals, each with its own peak and its own relative tolerance.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rbd.checks import Array, Indices
+from rbd.errors import ConvergenceError
+
+TOLERANCE = 1e-10
+_NEGLIGIBLE = 1e-305
+_MOST_PANELS = 2_000_000
+_BATCH = 4096
+
+
+def _kronrod_rule() -> tuple[Array, Array, Array]:
+    """The 21 nodes, their weights, and the weights of the 10-point Gauss rule among them."""
+    added = np.array(
+        [
+            0.995657163025808080735527280689003,
+            0.930157491355708226001207180059508,
+            0.780817726586416897063717578345042,
+            0.562757134668604683339000099272694,
+            0.294392862701460198131126603103866,
+        ]
+    )
+    nodes, gauss = np.empty(21), np.zeros(21)
+    nodes[1::2], gauss[1::2] = np.polynomial.legendre.leggauss(10)
+    nodes[::2] = np.concatenate([-added, [0.0], added[::-1]])
+    moments = 2 * np.eye(21)[0]
+    weights = np.linalg.solve(np.polynomial.legendre.legvander(nodes, 20).T, moments)
+    return nodes, weights.astype(float), gauss
+
+
+_NODES, _WEIGHTS, _GAUSS_WEIGHTS = _kronrod_rule()
+
+
+def integrate_many(
+    integrand: Callable[[Array, Indices], Array],
+    edges: Array,
+    what: str,
+    tolerance: float | Array = TOLERANCE,
+) -> Array:
+    """One integral for each row of ``edges``, which are its first panels' ends in rising order.
+
+    ``integrand(x, row)`` gets a row of points for each panel, and a column that says which
+    integral the panel belongs to.
+    """
+    size = len(edges)
+    row = np.repeat(np.arange(size), edges.shape[1] - 1)
+    low, high = edges[:, :-1].ravel(), edges[:, 1:].ravel()
+    row, low, high = row[high > low], low[high > low], high[high > low]
+    settled = np.zeros(size)
+    while row.size:
+        value, error = _apply_rule(integrand, row, low, high)
+        if row.size > _MOST_PANELS or not np.isfinite(value).all():
+            raise ConvergenceError(f"the integral for {what} does not converge")
+        total = settled + np.bincount(row, value, size)
+        middle = (low + high) / 2
+        split = error > 0.1 * (tolerance * total)[row] + _NEGLIGIBLE
+        if (split & ((middle <= low) | (middle >= high))).any():
+            raise ConvergenceError(f"the integral for {what} does not converge")
+        settled += np.bincount(row[~split], value[~split], size)
+        row = np.tile(row[split], 2)
+        low, high = np.r_[low[split], middle[split]], np.r_[middle[split], high[split]]
+    return settled
+
+
+def integrate(function: Callable[[Array], Array], edges: Array, what: str) -> float:
+    """The integral of a function of flat arrays from the least to the greatest of ``edges``."""
+
+    def integrand(x: Array, _: Indices) -> Array:
+        return function(x.ravel()).reshape(x.shape)
+
+    return float(integrate_many(integrand, np.unique(edges)[None, :], what)[0])
+
+
+def fixed_rule(edges: Array) -> tuple[Array, Array]:
+    """The nodes and weights of the panels between each row's edges, a row of them for each."""
+    half = np.diff(edges)[..., None] / 2
+    nodes = edges[:, :-1, None] + half * (1 + _NODES)
+    return nodes.reshape(len(edges), -1), (half * _WEIGHTS).reshape(len(edges), -1)
+
+
+def _apply_rule(
+    integrand: Callable[[Array, Indices], Array], row: Indices, low: Array, high: Array
+) -> tuple[Array, Array]:
+    value, error = np.empty(row.size), np.empty(row.size)
+    for start in range(0, row.size, _BATCH):
+        part = slice(start, start + _BATCH)
+        half = (high[part] - low[part]) / 2
+        heights = integrand((low[part] + half)[:, None] + half[:, None] * _NODES, row[part, None])
+        value[part] = half * (heights @ _WEIGHTS)
+        error[part] = half * np.abs(heights @ (_WEIGHTS - _GAUSS_WEIGHTS))
+    return value, error

@@ -1,0 +1,3 @@
+"""Diagrams, plots and reports."""
+
+__all__: list[str] = []

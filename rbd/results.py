@@ -1,0 +1,122 @@
+"""What every result can do: print as a table, and convert to plain data."""
+
+import csv
+import dataclasses
+import datetime
+import html
+import io
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbd.errors import UnsupportedError
+from rbd.files import StrPath, write_atomically
+
+
+class Table(NamedTuple):
+    """Column headings, and rows of text, numbers or None."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+class Result(ABC):
+    """A result that prints as a table, shows in Jupyter and converts to plain data."""
+
+    @abstractmethod
+    def table(self) -> Table:
+        """The figures as columns and rows."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON data: an infinity becomes ``"inf"`` and an undefined figure None."""
+        data: dict[str, Any] = plain(self._data())
+        return data
+
+    def to_csv(self, path: StrPath | None = None) -> str:
+        """The table as CSV text, also written to ``path`` if one is given."""
+        columns, rows = self.table()
+        stream = io.StringIO()
+        csv.writer(stream).writerows([_csv_cell(cell) for cell in row] for row in (columns, *rows))
+        if path is not None:
+            # Without the byte-order mark, Excel misreads Polish and Russian names.
+            write_atomically(path, stream.getvalue().encode("utf-8-sig"))
+        return stream.getvalue()
+
+    def to_pandas(self) -> Any:
+        """The table as a DataFrame. Needs pandas, which rbd does not install."""
+        try:
+            import pandas
+        except ImportError:
+            raise UnsupportedError("to_pandas() needs pandas: pip install pandas") from None
+        columns, rows = self.table()
+        return pandas.DataFrame(list(rows), columns=list(columns))
+
+    def _data(self) -> Mapping[str, Any]:
+        if dataclasses.is_dataclass(self):
+            names = [field.name for field in dataclasses.fields(self)]
+            return {name: getattr(self, name) for name in names if not name.startswith("_")}
+        columns, rows = self.table()
+        return {column: [row[i] for row in rows] for i, column in enumerate(columns)}
+
+    def __str__(self) -> str:
+        columns, rows = self.table()
+        lines = [[cell_text(cell) for cell in row] for row in (columns, *rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        lines.insert(1, ["-" * width for width in widths])
+        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, row: Sequence[Any]) -> str:
+            cells = "".join(f"<{tag}>{html.escape(cell_text(cell))}</{tag}>" for cell in row)
+            return f"<tr>{cells}</tr>"
+
+        columns, rows = self.table()
+        body = "".join(line("td", row) for row in rows)
+        return f"<table><thead>{line('th', columns)}</thead><tbody>{body}</tbody></table>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+
+def cell_text(value: object) -> str:
+    """A figure to six digits. One just short of 1 keeps enough digits not to read as 1."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    if not isinstance(value, float):
+        return str(value)
+    if 0.99 < value < 1:
+        return f"{value:.{min(16, 3 - math.floor(math.log10(1 - value)))}f}".rstrip("0")
+    return f"{value:.6g}"
+
+
+def plain(value: Any) -> Any:
+    """A value made of JSON's types alone, with no NaN or infinity."""
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, set | frozenset):
+        return sorted(plain(item) for item in value)
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if dataclasses.is_dataclass(value):
+        return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    return str(value)
+
+
+def _csv_cell(value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return plain(value)

@@ -1,0 +1,3 @@
+"""Discrete-event Monte Carlo."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Sweeps, uncertainty, maintenance and design."""
+
+__all__: list[str] = []

@@ -1,0 +1,297 @@
+"""System: a thin front that picks a method and delegates."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+
+from rbd import checks
+from rbd.availability.explanation import Explanation, explain
+from rbd.availability.joined import DOWN, FAILURES, UP, Availability
+from rbd.checks import Array
+from rbd.errors import ModelError
+from rbd.exact import sets
+from rbd.exact.importance import Importance, life_snapshot
+from rbd.exact.life import PlannedLife
+from rbd.exact.logic import Logic
+from rbd.exact.plan import system_gates
+from rbd.laws.lifetime import Axis, Times
+from rbd.markov.chain import MarkovChain, SteadyState
+from rbd.markov.labels import system_chain
+from rbd.model.addresses import Addresses
+from rbd.model.blocks import Block, Group
+from rbd.model.gates import Question
+from rbd.model.given import given
+from rbd.model.graph import build_graph, contents
+from rbd.model.policy import CommonCause, system_group
+from rbd.model.rebuild import rebuild
+from rbd.model.structure import Structure
+from rbd.model.validation import compile_graph, require_repair
+from rbd.signatures import curve, life_curve, quantile
+
+if TYPE_CHECKING:
+    pass
+
+
+class System(Block):
+    """A block diagram with its repair policy. It never changes, and it nests as a block.
+
+    Parameters
+    ----------
+    unit
+        The unit of time of all laws, such as ``"h"``. It labels results, and is not converted.
+    crews
+        How many of its own components can be under repair at once; None is all of them.
+    queue
+        ``"fifo"``, or ``"priority"``: pre-emptive, in the order of first mention.
+    fails_while_down
+        If false, its own components neither age nor fail while it is down.
+    common_causes
+        Shocks that fail several of its components at once.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pump = rbd.Component("pump", rbd.Fixed(unreliability=1e-5))
+    >>> f"{rbd.System(rbd.k_of_n(2, rbd.copies(pump, 4))).unreliability():.6g}"
+    '3.99997e-15'
+    """
+
+    def __init__(
+        self,
+        block: Block,
+        name: str | None = None,
+        unit: str | None = None,
+        crews: int | None = None,
+        queue: str = "fifo",
+        fails_while_down: bool = True,
+        *,
+        common_causes: Iterable[CommonCause] = (),
+    ) -> None:
+        self._group = system_group(block, name, unit, crews, queue, fails_while_down, common_causes)
+        self._structure = compile_graph(build_graph(self._group))
+
+    @classmethod
+    def from_graph(cls, graph: "nx.DiGraph[Any]") -> "System":
+        """The system that a graph describes, validated afresh."""
+        return system_of(rebuild(graph))
+
+    @property
+    def graph(self) -> "nx.DiGraph[str]":
+        """The model, frozen: nodes have a ``kind``, and edges lead from groups to members."""
+        return self._structure.graph
+
+    @property
+    def name(self) -> str | None:
+        return self._group.name
+
+    @property
+    def unit(self) -> str | None:
+        """Its own unit, or that of a nested system."""
+        return self._structure.unit
+
+    @property
+    def axis(self) -> Axis:
+        """What ``t`` measures: ``"time"``, ``"cycles"``, ``"damage"``, or ``"none"``."""
+        return self._structure.axis
+
+    @property
+    def is_repairable(self) -> bool:
+        """Whether any component has a repair law or a proof test."""
+        return self._structure.is_repairable
+
+    def as_block(self) -> Group:
+        return self._group
+
+    def given(
+        self,
+        failed: Iterable[str] = (),
+        working: Iterable[str] = (),
+        ages: Mapping[str, float] | None = None,
+        *,
+        age: float | None = None,
+    ) -> "System":
+        """The system in a known state, with time counted from now.
+
+        Parameters
+        ----------
+        failed, working
+            Names or addresses, such as ``"strand[3]/wire[2]"``, of parts that are held in that
+            state: the first are not repaired, and the second do not fail.
+        ages, age
+            The ages of parts or groups that work now, and of every other part.
+        """
+        return system_of(given(self._structure, failed, working, ages or {}, age))
+
+    @life_curve
+    def reliability(self, t: float | Times | None = None, *, repair: bool = False) -> Any:
+        """The probability of no system failure by ``t``.
+
+        With ``repair``, failed parts are repaired for as long as the system works.
+        """
+        return self._life(repair).reliability(self._times(t))
+
+    @life_curve
+    def unreliability(self, t: float | Times | None = None, *, repair: bool = False) -> Any:
+        """The probability of a system failure by ``t``, computed directly and not as 1 - R."""
+        return self._life(repair).unreliability(self._times(t))
+
+    @life_curve
+    def density(self, t: float | Times | None = None, *, repair: bool = False) -> Any:
+        """The probability density of the first system failure."""
+        return self._life(repair).density(self._times(t))
+
+    @life_curve
+    def hazard(self, t: float | Times | None = None, *, repair: bool = False) -> Any:
+        """The failure rate at ``t`` of a system that has not failed before."""
+        return self._life(repair).hazard(self._times(t))
+
+    @life_curve
+    def cumulative_hazard(self, t: float | Times | None = None, *, repair: bool = False) -> Any:
+        """Minus the logarithm of the reliability."""
+        return self._life(repair).cumulative_hazard(self._times(t))
+
+    @quantile
+    def life(self, unreliability: float | Times, *, repair: bool = False) -> Any:
+        """The first time at which the unreliability reaches this value; infinity if never."""
+        return self._life(repair).life(unreliability)
+
+    def mttf(self, *, repair: bool = False) -> float:
+        """The mean time to the first system failure."""
+        return self._life(repair).mttf()
+
+    @curve
+    def availability(self, t: float | Times) -> Any:
+        """The probability of working at ``t``."""
+        return checks.elementwise(partial(self._repaired.curve, UP), self._times(t))
+
+    @curve
+    def unavailability(self, t: float | Times) -> Any:
+        """The probability of being down at ``t``; at a proof test, just after it."""
+        return checks.elementwise(partial(self._repaired.curve, DOWN), self._times(t))
+
+    @curve
+    def mean_unavailability(self, t: float | Times) -> Any:
+        """The mean of the unavailability over [0, t]: with proof tests, the PFDavg."""
+        return checks.elementwise(self._repaired.mean_unavailability, self._times(t))
+
+    @curve
+    def expected_downtime(self, t: float | Times) -> Any:
+        """The mean time spent down in [0, t]."""
+        return checks.elementwise(partial(self._repaired.total, DOWN), self._times(t))
+
+    @curve
+    def expected_failures(self, t: float | Times) -> Any:
+        """The mean number of system failures in (0, t]."""
+        return checks.elementwise(partial(self._repaired.total, FAILURES), self._times(t))
+
+    def steady_state(self) -> SteadyState:
+        """Long-run availability, failure frequency, and mean up and down times."""
+        return self._repaired.steady_state
+
+    def markov_chain(self) -> MarkovChain:
+        """One chain for the whole system, with like parts lumped."""
+        return system_chain(self._structure)
+
+    def importance(self, t: float | Times | None = None, *, repair: bool = False) -> Importance:
+        """Each component's importance for the unreliability at ``t``.
+
+        With ``repair``, it is for the unavailability at ``t``, or with no ``t`` in the long run.
+        """
+        if repair:
+            times = None if t is None else self._times(t)
+            return Importance(self._repaired.snapshot(times), self._structure, times)
+        times = self._times(t)
+        return Importance(life_snapshot(self._unrepaired, times), self._structure, times)
+
+    def cut_sets(self, max_order: int | None = None) -> Iterator[frozenset[str]]:
+        """The minimal sets of parts whose failure fails the system; lazily, smallest first."""
+        return self._sets(True, max_order)
+
+    def path_sets(self, max_order: int | None = None) -> Iterator[frozenset[str]]:
+        """The minimal sets of parts that keep the system working; lazily, smallest first."""
+        return self._sets(False, max_order)
+
+    def ranked_cut_sets(self, t: float | None = None) -> Iterator[sets.CutSet]:
+        """The minimal cut sets with their probabilities at ``t``; lazily, likeliest first."""
+        time = checks.non_negative(self._times(t).tolist(), "the time")
+        return sets.likeliest_first(self._logic, Addresses(self._structure), time)
+
+    def count_cut_sets(self) -> int:
+        """The number of minimal cut sets, without listing them."""
+        return sets.count_sets(self._logic, True)
+
+    def count_path_sets(self) -> int:
+        """The number of minimal path sets, without listing them."""
+        return sets.count_sets(self._logic, False)
+
+    def explain(self) -> Explanation:
+        """Which method solves which part, its size, and its accuracy."""
+        engines: dict[str, Callable[[], Any]] = {"no repair": lambda: self._unrepaired}
+        if self.is_repairable:
+            engines["first failure with repair"] = lambda: self._repaired_until_failure
+            engines["availability"] = lambda: self._repaired
+        return explain(engines)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, System) and contents(self.graph) == contents(other.graph)
+
+    def __hash__(self) -> int:
+        return hash((self.name, *self.graph))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Through the graph, which is flat however deep the blocks are nested."""
+        return System.from_graph, (self.graph.copy(),)
+
+    def __repr__(self) -> str:
+        count = sum(node.copies_within() for node in self._structure.components)
+        return f"<System{f' {self.name!r}' if self.name else ''}: {count:,} components>"
+
+    def _times(self, t: float | Times | None) -> Array:
+        if t is None and self.axis != "none":
+            raise ModelError(f"{self._structure.root!r} changes with {self.axis}: give t")
+        if self.axis == "damage":
+            return checks.numbers(t, "the damage", 0, 1)
+        return checks.numbers(0.0 if t is None else t, "the time", 0)
+
+    def _sets(self, of_failures: bool, max_order: int | None) -> Iterator[frozenset[str]]:
+        most = math.inf if max_order is None else checks.non_negative(max_order, "max_order")
+        return sets.smallest_first(self._logic, Addresses(self._structure), of_failures, most)
+
+    def _life(self, repair: bool) -> PlannedLife:
+        return self._repaired_until_failure if repair else self._unrepaired
+
+    @cached_property
+    def _unrepaired(self) -> PlannedLife:
+        return PlannedLife(system_gates(self._structure, Question.LIFE), axis=self.axis)
+
+    @cached_property
+    def _repaired_until_failure(self) -> PlannedLife:
+        require_repair(self._structure, "repair=True")
+        question = Question.FIRST_FAILURE
+        return PlannedLife(system_gates(self._structure, question), question, self.axis)
+
+    @cached_property
+    def _repaired(self) -> Availability:
+        require_repair(self._structure, "availability")
+        return Availability(system_gates(self._structure, Question.AVAILABILITY))
+
+    @cached_property
+    def _logic(self) -> Logic:
+        return Logic(self._structure)
+
+
+def system_of(group: Group) -> System:
+    """The System of a group of kind ``system``."""
+    (block,) = group.members
+    assert isinstance(block, Block)
+    return System(block, group.name, **group.options)
+
+
+def structure_of(system: System) -> Structure:
+    """The indexed form, for the layers above that save, study or draw it."""
+    if not isinstance(system, System):
+        raise ModelError(f"expected a System, not {system!r:.80}; wrap a block in rbd.System()")
+    return system._structure

@@ -1,0 +1,22 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def aralia():
+    folder = Path(__file__).resolve().parents[2] / "shared" / "aralia"
+    if not folder.is_dir():
+        pytest.skip("the Aralia fault trees are not in ../shared/aralia")
+    return folder
