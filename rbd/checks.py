@@ -1,7 +1,7 @@
 """Checks of the numbers that users pass as arguments."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -13,6 +13,7 @@ from rbd.errors import ModelError
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Times = Sequence[float] | Sequence[Sequence[float]] | NDArray[Any]
 
 
 def _number(value: object, what: str, wanted: str, accepts: Callable[[float], bool]) -> float:
@@ -36,6 +37,10 @@ def non_negative(value: object, what: str) -> float:
 
 def probability(value: object, what: str) -> float:
     return _number(value, what, "a number from 0 to 1", lambda x: 0 <= x <= 1)
+
+
+def level(value: object, what: str = "the confidence") -> float:
+    return _number(value, what, "a number between 0 and 1", lambda x: 0 < x < 1)
 
 
 def count(value: object, what: str) -> int:

@@ -28,8 +28,8 @@ class ModelWarning(UserWarning):
     """The model is valid, but may not mean what its author intends."""
 
 
-def suggestion(word: object, choices: Iterable[str]) -> str:
+def suggestion(word: object, choices: Iterable[str], cutoff: float = 0.6) -> str:
     """A clause that offers the nearest right spelling, or nothing if none is near."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
+    near = difflib.get_close_matches(str(word).casefold(), by_folded, 1, cutoff)
     return f"; did you mean {by_folded[near[0]]!r}?" if near else ""

@@ -17,6 +17,7 @@ class Limits:
     bdd_nodes: int = 30_000_000
     seconds: int = 60
     drawn_blocks: int = 2_000
+    file_bytes: int = 20_000_000
 
 
 _current = ContextVar("limits", default=Limits())  # noqa: B039 (frozen, so safe to share)
@@ -65,6 +66,8 @@ def limits(**changes: int) -> Iterator[None]:
         Time to build one decision diagram or chain, or for one iterative solve.
     drawn_blocks
         Blocks or states in one drawing.
+    file_bytes
+        The size of a file that is read; of a workbook, unpacked.
     """
     known = asdict(current_limits())
     for name in changes:

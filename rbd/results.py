@@ -22,6 +22,12 @@ class Table(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
+    def __str__(self) -> str:
+        lines = [[cell_text(cell) for cell in row] for row in (self.columns, *self.rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        lines.insert(1, ["-" * width for width in widths])
+        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
 
 class Result(ABC):
     """A result that prints as a table, shows in Jupyter and converts to plain data."""
@@ -62,11 +68,7 @@ class Result(ABC):
         return {column: [row[i] for row in rows] for i, column in enumerate(columns)}
 
     def __str__(self) -> str:
-        columns, rows = self.table()
-        lines = [[cell_text(cell) for cell in row] for row in (columns, *rows)]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        lines.insert(1, ["-" * width for width in widths])
-        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return str(self.table())
 
     def _repr_html_(self) -> str:
         def line(tag: str, row: Sequence[Any]) -> str:
@@ -87,7 +89,7 @@ def cell_text(value: object) -> str:
         return "-"
     if not isinstance(value, float):
         return str(value)
-    if 0.99 < value < 1:
+    if 0.99 < value < 1 - 1e-14:
         return f"{value:.{min(16, 3 - math.floor(math.log10(1 - value)))}f}".rstrip("0")
     return f"{value:.6g}"
 

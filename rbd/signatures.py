@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Protocol, cast, overload
 
-from rbd.checks import Array
-from rbd.laws.lifetime import Times
+from rbd.checks import Array, Times
 
 
 class Curve(Protocol):

@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import networkx as nx
 
 from rbd import checks
 from rbd.availability.explanation import Explanation, explain
 from rbd.availability.joined import DOWN, FAILURES, UP, Availability
-from rbd.checks import Array
-from rbd.errors import ModelError
+from rbd.checks import Array, Times
+from rbd.errors import LimitError, ModelError
 from rbd.exact import sets
 from rbd.exact.importance import Importance, life_snapshot
 from rbd.exact.life import PlannedLife
 from rbd.exact.logic import Logic
 from rbd.exact.plan import system_gates
-from rbd.laws.lifetime import Axis, Times
+from rbd.files import StrPath
+from rbd.laws.lifetime import Axis
 from rbd.markov.chain import MarkovChain, SteadyState
 from rbd.markov.labels import system_chain
 from rbd.model.addresses import Addresses
@@ -30,9 +32,11 @@ from rbd.model.rebuild import rebuild
 from rbd.model.structure import Structure
 from rbd.model.validation import compile_graph, require_repair
 from rbd.signatures import curve, life_curve, quantile
+from rbd.simulation.estimates import Simulation
+from rbd.simulation.running import SimulationOptions, simulate
 
 if TYPE_CHECKING:
-    pass
+    from rbd.render.drawing import Drawing
 
 
 class System(Block):
@@ -234,6 +238,58 @@ class System(Block):
             engines["first failure with repair"] = lambda: self._repaired_until_failure
             engines["availability"] = lambda: self._repaired
         return explain(engines)
+
+    def simulate(
+        self,
+        horizon: float,
+        runs: int | None = None,
+        seed: int | None = None,
+        executor: Executor | None = None,
+        **options: Unpack[SimulationOptions],
+    ) -> Simulation:
+        """Estimates over [0, horizon] from a discrete-event simulation, for any model.
+
+        One seed gives one result, whatever the executor. See ``SimulationOptions`` for the rest.
+        """
+        return simulate(self._structure, horizon, runs, seed, executor, **options)
+
+    def diagram(
+        self,
+        *,
+        unfold: bool | Iterable[str] = False,
+        at: float | None = None,
+        color_by: str | None = None,
+    ) -> "Drawing":
+        """The block diagram, as a ``graphviz.Digraph`` that needs no system Graphviz.
+
+        Parameters
+        ----------
+        unfold
+            Draw every copy; or only those of the blocks with these names.
+        at, color_by
+            Colour the blocks by their ``"unreliability"`` at this time, or by a measure of
+            importance such as ``"criticality"``.
+        """
+        from rbd.render.blocks import block_diagram
+
+        return block_diagram(self, unfold, at, color_by)
+
+    def draw(
+        self,
+        path: StrPath,
+        *,
+        unfold: bool | Iterable[str] = False,
+        at: float | None = None,
+        color_by: str | None = None,
+    ) -> None:
+        """Write the diagram as SVG, PNG, PDF or DOT, by the suffix."""
+        self.diagram(unfold=unfold, at=at, color_by=color_by).write(path)
+
+    def _repr_svg_(self) -> str | None:
+        try:
+            return str(self.diagram().pipe("svg", encoding="utf-8"))
+        except LimitError:
+            return None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and contents(self.graph) == contents(other.graph)

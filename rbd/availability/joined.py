@@ -119,7 +119,7 @@ class Availability:
 
         with np.errstate(all="ignore"):
             works, fails, _ = self._steps(flat, times is None)
-        return Snapshot(self.plan, self.evaluator, works, fails, solve, summarise)
+        return Snapshot(self.plan, self.evaluator, works, fails, self.processes, solve, summarise)
 
     def _steps(self, t: Array, long_run: bool) -> tuple[Array, Array, Array]:
         works, fails = self.evaluator.blank(t.size)

@@ -36,7 +36,7 @@ def build_diagram(shape: Shape, variables: int, title: str) -> Diagram:
     if size > min(most, 500_000):
         raise too_many_nodes(title)
     deadline = Deadline(f"the decision diagram of {title}")
-    capacity = max(1 << 14 if size < 40 else 1 << 19, 16 * size)
+    capacity = max(1 << (14 if size < 40 else 19 if size < 120 else 22), 16 * size)
     while True:
         for order in _orders(shape, variables):
             places = [(variable, copy) for variable in order for copy in range(counts[variable])]
@@ -51,16 +51,19 @@ def build_diagram(shape: Shape, variables: int, title: str) -> Diagram:
 
 def _orders(shape: Shape, variables: int) -> Iterator[list[int]]:
     """Depth-first orders, which keep the variables of a gate together."""
-    weight, uses = [1] * variables, [0] * (variables + len(shape))
+    weight, depth, uses = [1] * variables, [0] * variables, [0] * (variables + len(shape))
     for _, _, members in shape:
         weight.append(sum(weight[member] for member, _ in members))
+        depth.append(1 + max(depth[member] for member, _ in members))
         for member, _ in members:
             uses[member] += 1
     preferences: list[Callable[[int], Any]] = [
-        lambda member: (member < variables, -uses[member]),
+        lambda member: (-uses[member], -weight[member]),
         lambda member: -weight[member],
-        lambda member: weight[member],
+        lambda member: (member >= variables, -uses[member]),
     ]
+    if depth[-1] > 100:  # with the deepest variables on top, each gate would copy the diagram
+        preferences.reverse()
     return (_depth_first(shape, variables, preference) for preference in preferences)
 
 

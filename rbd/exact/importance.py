@@ -1,7 +1,7 @@
 """Which part matters: the importance of every component, from one pass down the plan."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -34,6 +34,7 @@ class Snapshot:
     evaluator: Evaluator
     works: Array
     fails: Array
+    solvers: Sequence[object]  # of each leaf
     solve: Callable[[Gate], Pair]  # a module at the same times
     summarise: Callable[[Array], Any]  # from a value at each time to what the user asked for
 
@@ -47,6 +48,7 @@ def life_snapshot(life: PlannedLife, times: Array) -> Snapshot:
         life.evaluator,
         works,
         fails,
+        life.lives,
         lambda gate: module_life(gate).tails(flat),
         lambda values: values.reshape(times.shape),
     )
@@ -260,6 +262,17 @@ class Importance(Result, Mapping[str, PartImportance]):
     @cached_property
     def _by_label(self) -> dict[str, PartImportance]:
         return {leaf_label(self._addresses, part._leaf): part for part in self._parts.values()}
+
+
+def effort(importance: Importance) -> int:
+    """Roughly how many states of chains the ranking has to solve; a convolution counts as many."""
+    snapshot = importance._analysis.snapshot
+    modules = zip(snapshot.plan.leaves, snapshot.solvers, strict=True)
+    return sum(
+        len(leaf.detail.leaves()) * (500 + len(getattr(solver, "chain", range(20_000))))
+        for leaf, solver in modules
+        if leaf.kind == "module"
+    )
 
 
 class UnknownPartError(ModelError, KeyError):

@@ -42,7 +42,7 @@ def with_manager(kind: Any, variables: int, capacity: int, work: Callable[[Any],
     def run() -> T:
         if capacity < 2 * variables + 8:
             raise DDMemoryError
-        manager = kind(capacity, min(max(capacity // 8, 1024), 1 << 22), 1)
+        manager = kind(capacity, min(max(capacity // 16, 1024), 1 << 22), 1)
         manager.add_vars(variables)
         return work(manager)
 

@@ -1,5 +1,6 @@
 """SciPy's distributions, frozen or new-style, as laws."""
 
+import copyreg
 import math
 import warnings
 from typing import Any, Self
@@ -31,6 +32,8 @@ class ScipyLaw(Law):
             source = _freeze(source, self.arguments or {})
         if _is_discrete(source):
             raise ValueError("a discrete distribution cannot be a life or a repair time")
+        if not hasattr(source, "sf"):
+            copyreg.pickle(scipy.stats.Normal, _reduce_normal)
         self.__dict__["_source"] = source
         median = np.asarray(self._call("ppf", 0.5))
         if median.ndim or np.isnan(median):
@@ -138,6 +141,11 @@ def _freeze(name: str, arguments: dict[str, float]) -> Any:
     except TypeError:
         wanted = ", ".join(filter(None, [families[name].shapes, "loc", "scale"]))
         raise ValueError(f"{name} takes the arguments {wanted}") from None
+
+
+def _reduce_normal(normal: Any) -> tuple[Any, ...]:
+    """Left to itself, a pickled or copied ``scipy.stats.Normal`` comes back as the standard one."""
+    return object.__new__, (type(normal),), vars(normal)
 
 
 def _is_discrete(source: Any) -> bool:

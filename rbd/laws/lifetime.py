@@ -1,20 +1,18 @@
 """The vocabulary that laws and systems share, and each measure's default formula."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Literal, overload
 
 import numpy as np
 
 from rbd import checks
-from rbd.checks import Array, Indices, Mask
+from rbd.checks import Array, Indices, Mask, Times
 from rbd.errors import ConvergenceError, ModelError, UnsupportedError
 from rbd.numerics.derivative import slope
 from rbd.numerics.quadrature import integrate
 from rbd.numerics.roots import first_true
 
 Axis = Literal["time", "cycles", "damage", "none"]
-Times = Sequence[float] | Sequence[Sequence[float]] | np.ndarray[Any, Any]
 
 # Cumulative hazards whose times show quadrature where a life has its mass.
 _LANDMARKS = np.array([1e-14, 1e-9, 1e-5, 1e-3, 0.05, 0.7, 3, 10, 35, 150, 690])
@@ -192,13 +190,9 @@ class Lifetime:
         marks = np.log(self.landmarks)
         start = marks[:1] - np.array([40.0, 20, 8, 3, 1])
         edges = np.r_[start, marks, min(marks[-1] + 1, 700)]
-        if self._reliability(np.exp(edges[-1:]))[0] > 0:
-            edges = np.r_[edges, np.linspace(edges[-1], 700, 8)]
+        if self._reliability(np.exp(edges[-1:]))[0] > np.exp(-_LANDMARKS[-1]):
+            edges = np.r_[edges, np.linspace(edges[-1], 700, 8)]  # a tail that outlasts the floats
         mean = integrate(in_log_time, edges, f"the MTTF of {self}")
-        if in_log_time(marks[-1:])[0] > 1e-12 * mean and self._fades(marks[-1]):
+        if in_log_time(edges[-1:])[0] > 1e-12 * mean:
             raise ConvergenceError(f"the MTTF of {self} is infinite, or too far in its tail")
         return mean
-
-    def _fades(self, log_time: float) -> bool:
-        """Whether the life thins out past this time, rather than ending there."""
-        return bool(self._reliability(np.exp([log_time + 0.01]))[0] > 0)

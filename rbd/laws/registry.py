@@ -8,7 +8,7 @@ from typing import TypeVar
 from rbd.errors import ModelError, suggestion
 from rbd.laws.adapter import ScipyLaw
 from rbd.laws.base import Law
-from rbd.laws.damage import UnifiedDamage
+from rbd.laws.damage import MinerDamage, UnifiedDamage
 from rbd.laws.standard import Erlang, Exponential, Fixed, Gamma, Lognormal, Normal, Weibull
 
 LawClass = TypeVar("LawClass", bound=type[Law])
@@ -22,6 +22,7 @@ _registered: dict[str, type[Law]] = {
     "lognormal": Lognormal,
     "fixed": Fixed,
     "unified_damage": UnifiedDamage,
+    "miner_damage": MinerDamage,
     "scipy": ScipyLaw,
 }
 

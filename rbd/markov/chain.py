@@ -4,21 +4,24 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import scipy
 
 from rbd import checks
-from rbd.checks import Array
+from rbd.checks import Array, Times
 from rbd.errors import ModelError, suggestion
-from rbd.laws.lifetime import Times
+from rbd.files import StrPath
 from rbd.markov.generation import Chain, Sparse, sparse
 from rbd.markov.passage import FirstPassage
 from rbd.markov.stationary import limit_distribution, mean_reward_to_failure
 from rbd.markov.transient import Transient
 from rbd.results import Result, Table
 from rbd.signatures import curve
+
+if TYPE_CHECKING:
+    from rbd.render.drawing import Drawing
 
 
 @dataclass(frozen=True)
@@ -155,13 +158,13 @@ class MarkovChain:
         """The mean time until a down state is first entered."""
         return mean_reward_to_failure(self._chain.rates, self._chain.initial, self._chain.up)
 
-    def diagram(self) -> Any:
+    def diagram(self) -> "Drawing":
         """The state diagram as a ``graphviz.Digraph``, with rates, and down states marked."""
         from rbd.render.states import state_diagram
 
         return state_diagram(self)
 
-    def draw(self, path: Any) -> None:
+    def draw(self, path: StrPath) -> None:
         """Write the state diagram as SVG, PNG, PDF or DOT, by the suffix."""
         self.diagram().write(path)
 

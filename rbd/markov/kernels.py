@@ -24,3 +24,12 @@ def sweep(
         for entry in range(np.uint32(starts[state]), np.uint32(starts[state + 1])):
             inflow += rates[entry] * weights[np.uint32(sources[entry])]
         weights[state] = inflow / leaving[state]
+
+
+@compiled
+def largest_change(before: Array, after: Array) -> float:
+    """Relative, among the entries that have not underflowed."""
+    largest = 0.0
+    for state in range(after.size):
+        largest = max(largest, abs(after[state] - before[state]) / (after[state] + 1e-270))
+    return largest

@@ -6,7 +6,6 @@ state of the chain with restarts, so it comes from the solver that never subtrac
 """
 
 import numpy as np
-import scipy
 
 from rbd.checks import Array
 from rbd.errors import ConvergenceError
@@ -19,7 +18,7 @@ SPAN = 8  # one basis serves times from t to SPAN * t
 
 
 class Basis:
-    """For times from ``earliest`` to ``SPAN`` times that. All states must be reachable."""
+    """For times from ``earliest`` to ``SPAN`` times that."""
 
     def __init__(
         self, rates: Sparse, initial: Array, earliest: float, rewards: Array | None
@@ -27,7 +26,6 @@ class Basis:
         self._entries, self._restart, self._rewards = rates.tocoo(), 4 / earliest, rewards
         # Each entry is measured against its size around these times, to keep small ones accurate.
         self._scale = np.maximum(self._resolve(self._resolve(initial)), 1e-140)
-        self._root = np.sqrt(self._scale)
         self._build(self._resolve(initial), np.geomspace(earliest, SPAN * earliest, 5))
 
     def values(self, times: Array) -> Array:
@@ -42,28 +40,28 @@ class Basis:
             (states, np.full(size, size), np.full(size, self._restart)),
             (np.full(starts.size, size), starts, self._restart * start[starts] / start.sum()),
         ]
-        weights = stationary(sparse(size + 1, restarted))[:-1]
+        weights = stationary(sparse(size + 1, restarted), np.r_[start, start.sum()])[:-1]
         return np.asarray(weights * (start.sum() / weights.sum()))
 
     def _resolve_signed(self, start: Array) -> Array:
         if (start >= 0).all():
             return self._resolve(start)
-        floor = 1e-3 * np.abs(start / self._root).max() * self._scale
+        floor = 1e-3 * np.abs(start / self._scale).max() * self._scale
         return self._resolve(np.maximum(start, 0) + floor) - self._resolve(
             np.maximum(-start, 0) + floor
         )
 
     def _build(self, first: Array, probes: Array) -> None:
-        self._length = float(np.linalg.norm(first / self._root))
-        vectors = [first / self._root / self._length]
+        self._length = float(np.linalg.norm(first / self._scale))
+        vectors = [first / self._scale / self._length]
         self._hessenberg = np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
         self._outputs: list[Array] = []
         deadline = Deadline(f"the transient of {first.size:,} states")
         estimates = []
         for size in range(1, _MOST_VECTORS + 1):
-            latest = vectors[-1] * self._root
+            latest = vectors[-1] * self._scale
             self._outputs.append(latest if self._rewards is None else latest @ self._rewards)
-            new = self._resolve_signed(latest) / self._root
+            new = self._resolve_signed(latest) / self._scale
             for _ in range(2):
                 for row, vector in enumerate(vectors):
                     overlap = vector @ new
@@ -72,7 +70,7 @@ class Basis:
             self._hessenberg[size, size - 1] = rest = np.linalg.norm(new)
             estimates.append(self._values(size, probes))
             drift = np.abs(np.array(estimates[-4:]) - estimates[-1]).max(axis=0)
-            if size > 3 and (drift <= 2e-9 * estimates[-1]).all():
+            if size > 3 and (drift <= 1e-9 * estimates[-1] + 1e-130).all():
                 return
             vectors.append(new / rest)
             deadline.check()
@@ -82,8 +80,12 @@ class Basis:
         )
 
     def _values(self, size: int, times: Array) -> Array:
-        """The basis starts one resolvent after the initial vector, so that one is undone."""
-        inverse = np.linalg.inv(self._hessenberg[:size, :size])
-        generator = self._restart * (np.eye(size) - inverse)
-        weights = [scipy.linalg.expm(t * generator) @ inverse[:, 0] for t in times]
-        return np.asarray(self._length * np.array(weights) @ np.array(self._outputs[:size]))
+        """Mode by mode, since fast modes would swamp a matrix exponential.
+
+        The basis starts one resolvent after the initial vector, so that one is undone.
+        """
+        modes, shapes = np.linalg.eig(self._hessenberg[:size, :size])
+        exponents = self._restart * times[:, None] * (1 - 1 / modes)
+        factors = np.where(np.abs(modes) < 1e-3, 0, np.exp(exponents) / modes)
+        weights = (factors * np.linalg.solve(shapes, np.eye(size)[0])) @ shapes.T
+        return np.asarray(self._length * weights.real @ np.array(self._outputs[:size]))

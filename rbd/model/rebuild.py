@@ -86,14 +86,14 @@ def make_block(
             raise ModelError(f"component {key!r} cannot have members: {list(members)}")
         return Component(name or str(key), **options)
     try:
-        return _make_group(kind, name, options, members)
+        return make_group_of(kind, name, options, members)
     except ModelError as error:
         if name is not None:
             raise
         raise ModelError(f"node {key!r}: {error}") from None
 
 
-def _make_group(
+def make_group_of(
     kind: str, name: str | None, options: dict[str, Any], members: Mapping[Hashable, Member]
 ) -> Group:
     if kind == "k_of_n":
@@ -126,6 +126,6 @@ def _refuse_unknown(attributes: Mapping[str, Any], known: tuple[str, ...], owner
     ours = {name for names in ATTRIBUTES.values() for name in names} | {"copies", "count"}
     for key in attributes:
         if key not in known:
-            hint = suggestion(key, (name for name in known if len(name) > 4))
+            hint = suggestion(key, (name for name in known if len(name) > 4), cutoff=0.75)
             if hint or key in ours:
                 raise ModelError(f"{owner} cannot have the attribute {key!r}{hint}")

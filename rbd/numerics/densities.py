@@ -18,7 +18,8 @@ _ORDER = 20
 _NODES = np.cos(np.pi * (np.arange(_ORDER) + 0.5) / _ORDER)
 _FIT = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, _ORDER - 1)).T
 _FIT_TOLERANCE = 2e-10
-_DEAD, _UNDERFLOW = np.log(1e-270), np.log(1e-290)
+# Cutting one table off at _DEAD blurs the next one up to _BLURRED.
+_BLURRED, _DEAD, _UNDERFLOW = np.log([1e-265, 1e-270, 1e-290])
 _EARLIEST, _LATEST = -180.0, 180.0
 _MOST_PANELS = 4000
 _DEPTHS = np.array([0.0, 1.5, 4, 10, 24, 60, 160, 480])
@@ -84,7 +85,7 @@ def convolve(
         # Just past a breakpoint, the rounding of time itself limits the accuracy.
         nearest = np.abs(times - np.r_[breakpoints, np.inf]).min(axis=1)
         tolerance = 1e-9 + 1e-12 * t / np.maximum(nearest, 1e-300)
-        total = integrate_many(both_halves, np.hstack(edges), what, tolerance)
+        total = integrate_many(both_halves, np.hstack(edges), what, tolerance, 1e-272 / t)
         return total + first.atom * then.at(speed * t) if first.atom else total
 
     landmarks = _distinct(combined(first.landmarks, then.landmarks), 0.0)
@@ -137,7 +138,7 @@ class Table:
         starts = np.concatenate([starts for starts, _ in panels])
         order = np.argsort(starts)
         self._edges = np.r_[starts[order], _LATEST]
-        self._coefficients = np.concatenate([fit for _, fit in panels])[order].T.copy()
+        self._coefficients = np.concatenate([fit for _, fit in panels])[order]
         first, second = self._log_inside(np.array([_EARLIEST, _EARLIEST + 1]))
         self._power = second - first if first > _DEAD else np.inf  # of time, before the table
         self._first = first
@@ -185,8 +186,8 @@ class Table:
         return np.asarray(np.r_[early, self._integral(self._edges[:-1], self._edges[1:])])
 
     def _integral(self, low: Array, high: Array) -> Array:
-        def integrand(x: Array, row: Indices) -> Array:
-            return np.exp(self._series(x, panel[row]))
+        def integrand(x: Array, _: Indices) -> Array:
+            return np.exp(self._log_inside(x))
 
         panel = self._panel((low + high) / 2)
         tolerance = 1e-10 + 1e-12 * (1 + np.abs(low)) / np.diff(self._edges)[panel]
@@ -203,16 +204,9 @@ class Table:
         return logs
 
     def _log_inside(self, x: Array) -> Array:
-        return self._series(x, self._panel(x))
+        from rbd.numerics.kernels import chebyshev_panels
 
-    def _series(self, x: Array, panel: Indices) -> Array:
-        """Clenshaw's recurrence, each point with the coefficients of its own panel."""
-        low, high = self._edges[panel], self._edges[panel + 1]
-        twice = 2 * ((x - low) - (high - x)) / (high - low)
-        ahead, further = np.zeros(x.shape), np.zeros(x.shape)
-        for coefficients in self._coefficients[:0:-1]:
-            ahead, further = coefficients.take(panel) + twice * ahead - further, ahead
-        return np.asarray(self._coefficients[0].take(panel) + twice / 2 * ahead - further)
+        return chebyshev_panels(self._edges, self._coefficients, x.ravel()).reshape(x.shape)
 
     @staticmethod
     def _fit(density: Density, low: Array, high: Array) -> tuple[Mask, Array]:
@@ -226,6 +220,7 @@ class Table:
         logs = logs.clip(_UNDERFLOW, 50)
         coefficients = logs @ _FIT
         noise = 1e-14 * (1 + np.abs(low)) * np.ptp(logs, axis=1) / width
+        noise += np.exp(_BLURRED - logs.max(axis=1))
         fits = np.abs(coefficients[:, -3:]).max(axis=1) < _FIT_TOLERANCE + noise
         fits &= ~broken
         # A sliver around a jump cannot be fitted, and holds no mass to speak of.

@@ -12,9 +12,8 @@ from rbd.checks import Array, Indices
 from rbd.errors import ConvergenceError
 
 TOLERANCE = 1e-10
-_NEGLIGIBLE = 1e-305
 _MOST_PANELS = 2_000_000
-_BATCH = 4096
+_BATCH = 1024
 
 
 def _kronrod_rule() -> tuple[Array, Array, Array]:
@@ -42,13 +41,15 @@ _NODES, _WEIGHTS, _GAUSS_WEIGHTS = _kronrod_rule()
 def integrate_many(
     integrand: Callable[[Array, Indices], Array],
     edges: Array,
-    what: str,
+    what: str = "a law",
     tolerance: float | Array = TOLERANCE,
+    negligible: float | Array = 1e-305,
 ) -> Array:
     """One integral for each row of ``edges``, which are its first panels' ends in rising order.
 
     ``integrand(x, row)`` gets a row of points for each panel, and a column that says which
-    integral the panel belongs to.
+    integral the panel belongs to. It must not be negative. Panels are halved until the error is
+    within the relative ``tolerance``, or is ``negligible``; else ConvergenceError names ``what``.
     """
     size = len(edges)
     row = np.repeat(np.arange(size), edges.shape[1] - 1)
@@ -61,7 +62,7 @@ def integrate_many(
             raise ConvergenceError(f"the integral for {what} does not converge")
         total = settled + np.bincount(row, value, size)
         middle = (low + high) / 2
-        split = error > 0.1 * (tolerance * total)[row] + _NEGLIGIBLE
+        split = error > (0.1 * tolerance * total + negligible)[row]
         if (split & ((middle <= low) | (middle >= high))).any():
             raise ConvergenceError(f"the integral for {what} does not converge")
         settled += np.bincount(row[~split], value[~split], size)

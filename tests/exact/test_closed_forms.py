@@ -69,7 +69,7 @@ def test_a_network_too_wide_to_sweep_is_still_solved():
 
 
 def test_a_structure_too_large_is_refused():
-    with rbd.limits(bdd_nodes=2000), pytest.raises(rbd.LimitError, match="'mesh'.*2,000 nodes"):
+    with rbd.limits(bdd_nodes=2000), pytest.raises(rbd.LimitError, match=r"'mesh'.*2,000 nodes"):
         grid(7, rbd.Fixed(reliability=0.9), name="mesh").reliability()
     parts = [fixed(str(i), 0.1) for i in range(200)]
     tangle = rbd.series(rbd.k_of_n(90, *parts), rbd.k_of_n(50, *parts[::2]))

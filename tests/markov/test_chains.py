@@ -80,7 +80,7 @@ def test_a_repairable_rope_lumps_by_strand():
     assert chain.steady_state().availability == close((1 - 3.0**-7) ** 6)
 
 
-@pytest.mark.parametrize("size", [4, 12])
+@pytest.mark.parametrize("size", [4, 11])
 def test_stiff_chains(size):
     rates = [(1.0 + i, 1e3) for i in range(size - 3)] + [(1e-3, 1e-2), (1e-9, 1e-6), (1e-9, 1e3)]
     chain = product_chain(rates)

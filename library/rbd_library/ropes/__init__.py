@@ -1,5 +1,33 @@
 """Wire ropes: how they are built, and when they must come off."""
 
+from rbd_library.ropes.assessment import Assessment, assess
+from rbd_library.ropes.breaks import BreakCluster, BreakCount, FirstBreak
+from rbd_library.ropes.criteria import PRESETS, Rope
+from rbd_library.ropes.dynamics import dynamic_factor
+from rbd_library.ropes.forecast import Outlook
+from rbd_library.ropes.rupture import RuptureLaw
+from rbd_library.ropes.strength import bundle_failure, cableway, cableway_diameter
 from rbd_library.ropes.structures import elachachi, kolowrocki, majority_logic, parallel_series
+from rbd_library.ropes.trend import BreakTrend, fit_breaks
 
-__all__ = ["elachachi", "kolowrocki", "majority_logic", "parallel_series"]
+__all__ = [
+    "PRESETS",
+    "Assessment",
+    "BreakCluster",
+    "BreakCount",
+    "BreakTrend",
+    "FirstBreak",
+    "Outlook",
+    "Rope",
+    "RuptureLaw",
+    "assess",
+    "bundle_failure",
+    "cableway",
+    "cableway_diameter",
+    "dynamic_factor",
+    "elachachi",
+    "fit_breaks",
+    "kolowrocki",
+    "majority_logic",
+    "parallel_series",
+]

@@ -3,7 +3,9 @@ behavior of lifting wire ropes".
 
 Each builder takes the wire's law and returns a System whose wires are addressed as
 ``strand[2]/wire[5]``, or ``strand[2]/segment[40]/wire[5]`` where there are several segments.
-The wires are independent, which flatters a rope.
+
+The wires are independent, which flatters a rope. With ``load_sharing``, the exponent of
+``rbd.load_sharing``, wires that stand side by side share their load, and so do strands.
 """
 
 import rbd
@@ -17,6 +19,7 @@ def kolowrocki(
     inner_strands: int = 0,
     inner_wires: int | None = None,
     inner_wire: object = None,
+    load_sharing: float = 0.0,
     name: str | None = None,
     unit: str | None = None,
 ) -> rbd.System:
@@ -25,14 +28,14 @@ def kolowrocki(
     With ``inner_strands``, an inner layer built the same way stands in parallel with the outer.
     Its wires are as the outer ones unless ``inner_wires`` or ``inner_wire`` says otherwise.
     """
-    strand = rbd.parallel(rbd.copies(rbd.Component("wire", wire), wires), name="strand")
+    strand = _side_by_side(rbd.Component("wire", wire), wires, 1, load_sharing, "strand")
     if not inner_strands:
         if inner_wires is not None or inner_wire is not None:
             raise rbd.ModelError("an inner layer needs inner_strands")
         return rbd.System(rbd.series(rbd.copies(strand, strands)), name or "Kolowrocki rope", unit)
     core_wire = rbd.Component("wire", wire if inner_wire is None else inner_wire)
-    core_wires = rbd.copies(core_wire, wires if inner_wires is None else inner_wires)
-    core_strand = rbd.parallel(core_wires, name="inner strand")
+    core_wires = wires if inner_wires is None else inner_wires
+    core_strand = _side_by_side(core_wire, core_wires, 1, load_sharing, "inner strand")
     layers = rbd.parallel(
         rbd.series(rbd.copies(strand, strands)), rbd.series(rbd.copies(core_strand, inner_strands))
     )
@@ -44,12 +47,13 @@ def parallel_series(
     *,
     strands: int = 6,
     wires: int = 7,
+    load_sharing: float = 0.0,
     name: str | None = None,
     unit: str | None = None,
 ) -> rbd.System:
     """Strands in parallel, each its wires in series."""
     strand = rbd.series(rbd.copies(rbd.Component("wire", wire), wires), name="strand")
-    rope = rbd.parallel(rbd.copies(strand, strands))
+    rope = _side_by_side(strand, strands, 1, load_sharing)
     return rbd.System(rope, name or "parallel-series rope", unit)
 
 
@@ -59,6 +63,7 @@ def elachachi(
     segments: int = 1,
     strands: int = 6,
     wires: int = 7,
+    load_sharing: float = 0.0,
     name: str | None = None,
     unit: str | None = None,
 ) -> rbd.System:
@@ -66,7 +71,7 @@ def elachachi(
 
     A segment is one re-anchoring length: beyond it, a broken wire carries load again.
     """
-    rope = rbd.parallel(rbd.copies(_strand(wire, wires, 1, segments), strands))
+    rope = _side_by_side(_strand(wire, wires, 1, segments, load_sharing), strands, 1, load_sharing)
     return rbd.System(rope, name or "Elachachi rope", unit)
 
 
@@ -78,20 +83,28 @@ def majority_logic(
     segments: int = 1,
     strands: int = 6,
     wires: int = 7,
+    load_sharing: float = 0.0,
     name: str | None = None,
     unit: str | None = None,
 ) -> rbd.System:
     """``min_strands`` strands must work; each is a series of segments that need ``min_wires``."""
-    strand = _strand(wire, wires, min_wires, segments)
-    rope = rbd.k_of_n(min_strands, rbd.copies(strand, strands))
+    strand = _strand(wire, wires, min_wires, segments, load_sharing)
+    rope = _side_by_side(strand, strands, min_strands, load_sharing)
     return rbd.System(rope, name or "majority-logic rope", unit)
 
 
-def _strand(wire: object, wires: int, min_wires: int, segments: int) -> rbd.Block:
-    bundle = rbd.copies(rbd.Component("wire", wire), wires)
+def _strand(wire: object, wires: int, min_wires: int, segments: int, sharing: float) -> rbd.Block:
     name = "strand" if segments == 1 else "segment"
-    if min_wires == 1:
-        segment = rbd.parallel(bundle, name=name)
-    else:
-        segment = rbd.k_of_n(min_wires, bundle, name=name)
+    segment = _side_by_side(rbd.Component("wire", wire), wires, min_wires, sharing, name)
     return segment if segments == 1 else rbd.series(rbd.copies(segment, segments), name="strand")
+
+
+def _side_by_side(
+    block: rbd.Block, count: int, needed: int, sharing: float, name: str | None = None
+) -> rbd.Block:
+    members = rbd.copies(block, count)
+    if sharing:
+        return rbd.load_sharing(members, required=needed, exponent=sharing, name=name)
+    return (
+        rbd.parallel(members, name=name) if needed == 1 else rbd.k_of_n(needed, members, name=name)
+    )

@@ -1,0 +1,363 @@
+"""From an inspection log to a withdrawal date."""
+
+import datetime
+import math
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import rbd
+from rbd_library.ropes.criteria import PRESETS, Criterion, Rope, discard_criteria
+from rbd_library.ropes.forecast import Count, Outlook, forecast, observe
+from rbd_library.ropes.log import Inspection, Log, read_log
+from rbd_library.ropes.trend import BreakTrend, TooLittleDataError, draws_of, fit_breaks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+DISCLAIMER = "This assessment supports a competent person's inspection and does not replace it."
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment(rbd.Result):
+    """``verdict`` is the finding in plain words. ``discard`` is true if a count is already at a
+    criterion. ``governing`` is the criterion that is reached first; with too little data, it and
+    ``trend`` are None. Times are in the unit ``axis``, from when the rope went on."""
+
+    verdict: str
+    discard: bool
+    governing: Outlook | None
+    criteria: list[Outlook]
+    trend: BreakTrend | None
+    axis: str
+    rope: Rope
+    times: list[float]
+    counts: list[int]
+    last_date: datetime.date | None
+    assumptions: list[str]
+
+    def table(self) -> rbd.Table:
+        def span(middle: object, ends: Iterable[object] | None) -> str:
+            return (
+                "-"
+                if middle is None or ends is None
+                else "{} ({} to {})".format(*map(_text, (middle, *ends)))
+            )
+
+        has_dates = any(outlook.date for outlook in self.criteria)
+        columns = ["criterion", "state", "counted", "risk now", f"reached at ({self.axis})", "date"]
+        rows = [
+            [
+                o.name,
+                o.state,
+                o.counted,
+                span(o.risk, o.risk_interval),
+                span(o.time, o.interval),
+                span(o.date, o.date_interval),
+            ][: 5 + has_dates]
+            for o in self.criteria
+        ]
+        return rbd.Table(columns[: 5 + has_dates], rows)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The counts, the trend with its band, and where each criterion falls on it."""
+        ax = rbd.plots.new_axes(ax)
+        ax.plot(
+            self.times, self.counts, "o", color="#1f2933", markersize=4, label="counted", zorder=3
+        )
+        ahead = sorted(
+            (o for o in self.criteria if o.time and o.interval), key=lambda o: o.time or 0
+        )
+        if self.trend:
+            end = 1.1 * max(
+                [
+                    self.times[-1],
+                    *(min(o.interval[1], 4 * self.times[-1]) for o in ahead if o.interval),
+                ]
+            )
+            t, draws = np.linspace(0, end, 120), draws_of(self.trend)
+            ax.plot(t, self.trend.mean(t), label=f"trend, {100 * self.trend.confidence:g}% band")
+            low, high = draws.interval(draws.mean(t))
+            ax.fill_between(t, low, high, alpha=0.2, lw=0)
+            ax.set(xlim=(0, end), ylim=(0, 1.15 * self.trend.mean(end)))
+        for number, outlook in enumerate(ahead, 1):
+            assert outlook.time and outlook.interval and outlook.mean_count
+            ax.plot(outlook.interval, [outlook.mean_count] * 2, "|-", color=f"C{number}")
+            ax.plot(outlook.time, outlook.mean_count, "D", color=f"C{number}", label=outlook.name)
+        if self.discard:
+            ax.axvline(self.times[-1], color="#b42318", ls="--", label="discard number reached")
+        ax.set(xlabel=f"{self.axis} in service", ylabel="broken wires in the whole rope")
+        ax.legend(loc="upper left", fontsize="small", framealpha=0.9, edgecolor="none")
+        return ax
+
+    def report(self) -> rbd.Report:
+        """The assessment as a page to hand in; ``write(path)`` saves it."""
+        page = rbd.Report("Rope assessment", DISCLAIMER).text(self.verdict, alarm=self.is_urgent)
+        first, unit = self.governing, self.axis
+        figures = [
+            (
+                f"{self.counts[-1]:,}",
+                f"broken wires at the last inspection, after {_text(self.times[-1])} {unit}",
+            )
+        ]
+        if first and first.time and first.interval and not self.is_urgent:
+            figures.append((_when(first.time, first.date, unit), f"{first.name} is reached"))
+            figures.append(
+                (
+                    _when(first.interval[0], first.date_interval and first.date_interval[0], unit),
+                    "the early end of its interval",
+                )
+            )
+        page.figures(figures).section("Criteria").table(self)
+        caption = "A diamond is where a criterion falls on the trend, and its bar is the interval."
+        page.section("Trend").plots({caption: self.plot(rbd.plots.new_axes(detached=True))})
+        if self.trend:
+            page.table(self.trend, f"Mean count = alpha × {unit} ^ beta")
+        units = {"length": " (m)", "diameter": " (mm)", "lay_length": " (mm)"}
+        particulars = [
+            (name.replace("_", " ") + units.get(name, ""), v)
+            for name, v in vars(self.rope).items()
+            if v
+        ]
+        page.section("Inputs").table(rbd.Table(("rope", "value"), particulars))
+        page.table(
+            rbd.Table((unit, "broken wires"), list(zip(self.times, self.counts, strict=True)))
+        )
+        return page.section("Methods and assumptions").items(self.assumptions)
+
+    @property
+    def is_urgent(self) -> bool:
+        """Whether something must be done before the rope runs again."""
+        return self.verdict.startswith(("DISCARD", "RECOUNT", "WITHDRAW"))
+
+    def __str__(self) -> str:
+        last = (
+            f"Last inspection: {self.counts[-1]} broken wires at "
+            f"{_when(self.times[-1], self.last_date, self.axis)}."
+        )
+        trend = [f"Mean count = alpha * {self.axis} ** beta\n{self.trend}"] if self.trend else []
+        listed = "\n".join(f"- {line}" for line in self.assumptions)
+        return "\n\n".join(
+            [self.verdict, last, str(self.table()), *trend, f"Assumptions\n{listed}"]
+        )
+
+
+def assess(
+    log: str | os.PathLike[str],
+    rope: Rope,
+    *,
+    discard: Iterable[str] = (),
+    risk: float | None = None,
+    breaks: int | None = None,
+    window: str = "6lay",
+    worst_window: str | None = None,
+    installed: datetime.date | None = None,
+    counts: str | None = None,
+    axis: str | None = None,
+    confidence: float = 0.9,
+    **table_options: str | None,
+) -> Assessment:
+    """Judge a rope by its inspection log.
+
+    Parameters
+    ----------
+    discard
+        Names from ``PRESETS``, or rules such as ``"4/30d"`` and ``"3/1lay/strand"``.
+    risk, breaks, window
+        The accepted chance that ``breaks`` broken wires, enough to part the rope, share a window.
+    worst_window
+        The length that the log's column ``worst`` was counted over.
+    installed, counts, axis
+        When the rope went on; ``"new"`` if rows hold only new breaks; the column of time.
+    table_options
+        As for ``rbd.read_table``.
+    """
+    rules = [discard] if isinstance(discard, str) else list(discard)
+    criteria = [criterion for rule in rules for criterion in discard_criteria(rule, rope)]
+    if (risk is None) != (breaks is None) or (risk is not None and not 0 < risk < 1):
+        raise rbd.ModelError("an accepted risk needs both --risk, between 0 and 1, and --breaks")
+    if risk is not None and breaks is not None:
+        if breaks < 1:
+            raise rbd.ModelError(f"--breaks must be 1 or more, not {breaks}")
+        criteria.append(
+            Criterion(
+                f"risk {risk:g} of {breaks} in {window}", breaks, rope.metres(window), risk=risk
+            )
+        )
+    if not criteria:
+        raise rbd.ModelError(
+            "give --risk with --breaks, "
+            f"or --discard with a rule such as 4/30d or one of {', '.join(PRESETS)}"
+        )
+    record = read_log(log, installed, counts, axis, **table_options)
+    if record.positions and record.positions[-1] - record.positions[0] > rope.length:
+        raise rbd.ModelError(
+            f"{log}: the positions span more than the rope's length, {rope.length:g} m"
+        )
+    windows = {"": worst_window, "strand": "1lay", "lay": "1lay", "6d": "6d", "30d": "30d"}
+    worst = [
+        Count(rope.metres(w) if (w := windows[key]) else None, n, key == "strand")
+        for key, n in record.worst.items()
+    ]
+    times, totals = [i.time for i in record.inspections], [i.total for i in record.inspections]
+    observed = [observe(criterion, record, worst, rope) for criterion in criteria]
+    outlooks, trend, no_trend = [outlook for outlook, _ in observed], None, ""
+    try:
+        trend = fit_breaks(times, totals, confidence=confidence)
+        outlooks = [
+            _dated(forecast(c, *seen, trend, record, rope), record)
+            for c, seen in zip(criteria, observed, strict=True)
+        ]
+    except TooLittleDataError as error:
+        no_trend = str(error)
+    urgency = {"reached": -2.0, "recount": -1.0}
+    first = min(outlooks, key=lambda o: urgency.get(o.state, o.time or math.inf))
+    return Assessment(
+        _verdict(first, outlooks, record, trend, no_trend),
+        first.state == "reached",
+        first if trend or first.state in urgency else None,
+        outlooks,
+        trend,
+        record.axis,
+        rope,
+        times,
+        totals,
+        record.inspections[-1].date,
+        list(_assumptions(record, worst, outlooks, trend, rules)),
+    )
+
+
+def _verdict(
+    first: Outlook, outlooks: list[Outlook], log: Log, trend: BreakTrend | None, no_trend: str
+) -> str:
+    if first.state == "reached":
+        return (
+            f"DISCARD NOW: {first.counted} broken wires in one window are at or past the discard "
+            f"number ({first.name})."
+        )
+    if first.state == "recount":
+        return (
+            f"RECOUNT NOW: the worst count is enough for {first.name}, "
+            "but was not taken over that window. The rope may be due for discard."
+        )
+    if trend is None or first.time is None:
+        return f"No count is at a discard number. There is no forecast: {no_trend}."
+    if first.time <= log.inspections[-1].time and first.accepted_risk:
+        return (
+            f"WITHDRAW NOW: the accepted risk ({first.name}) was passed at about "
+            f"{_when(first.time, first.date, log.axis)}."
+        )
+    if first.time <= log.inspections[-1].time:
+        return (
+            f"RECOUNT NOW: with this many broken wires, {first.name} has probably been reached. "
+            "Count the worst window; the rope may be due for discard."
+        )
+    low, date = min(
+        ((o.interval[0], o.date_interval and o.date_interval[0]) for o in outlooks if o.interval),
+        key=lambda end: end[0],
+    )
+    early = f"as early as {_when(low, date, log.axis)}: inspect or withdraw the rope before then"
+    early = early if low > log.inspections[-1].time else "already: count the worst window now"
+    doubt = (
+        " The counts stray from the trend, so trust these times less."
+        if trend.p_value < 0.01
+        else ""
+    )
+    return (
+        f"No count is at a discard number. The criterion that governs is {first.name}, "
+        "reached at about "
+        f"{_when(first.time, first.date, log.axis)}. Within the {100 * trend.confidence:g}% "
+        f"intervals, one could be reached {early}.{doubt}"
+    )
+
+
+def _dated(outlook: Outlook, log: Log) -> Outlook:
+    dated = [inspection for inspection in log.inspections if inspection.date]
+    pace = _pace(dated)
+    if outlook.time is None or outlook.interval is None or not pace:
+        return outlook
+
+    def date(time: float) -> datetime.date | None:
+        days = (time - dated[-1].time) / pace
+        return (
+            dated[-1].date + datetime.timedelta(math.floor(days))
+            if dated[-1].date and abs(days) < 4e4
+            else None
+        )
+
+    return replace(
+        outlook,
+        date=date(outlook.time),
+        date_interval=(date(outlook.interval[0]), date(outlook.interval[1])),
+    )
+
+
+def _pace(dated: list[Inspection]) -> float | None:
+    """Use per day: over the whole log, or over its last three intervals if that is more."""
+    last = dated[-1] if dated else None
+    spans = [
+        (last.time - i.time, (last.date - i.date).days)
+        for i in dated[:1] + dated[-4:][:1]
+        if last and last.date and i.date
+    ]
+    return max((use / days for use, days in spans if days), default=None)
+
+
+def _assumptions(
+    log: Log,
+    worst: list[Count],
+    outlooks: list[Outlook],
+    trend: BreakTrend | None,
+    rules: list[str],
+) -> Iterator[str]:
+    yield DISCLAIMER
+    yield (
+        "Only broken wires are judged: not corrosion, wear, deformation, "
+        "or breaks that cannot be seen."
+    )
+    if trend:
+        yield (
+            "Breaks come at random with a mean count of alpha * time ** beta, "
+            "evenly along the rope, and the duty stays as it has been."
+        )
+        yield (
+            f"Intervals are {100 * trend.confidence:g}%. Those of discard numbers allow for the "
+            "trend's uncertainty and for chance; that of "
+            "the risk, for the first. The risk now is the chance of the cluster, "
+            "under even wear, by the last inspection."
+        )
+    if any(outlook.at_weak_spot for outlook in outlooks):
+        yield (
+            "The worst window holds more breaks than even wear explains, "
+            "so it is taken to keep its share of new ones."
+        )
+    if not worst and log.positions is None:
+        yield (
+            "The log has no worst-window counts or positions, "
+            "so a local cluster would not show here."
+        )
+    if any(count.window is None for count in worst):
+        yield (
+            "The log does not say how long its worst window is, "
+            "so its count is held against every criterion; --worst-window settles it."
+        )
+    if log.axis != "days" and (pace := _pace([i for i in log.inspections if i.date])):
+        yield f"Dates assume {pace:.4g} {log.axis} a day."
+    if any("/" not in rule for rule in rules):
+        yield (
+            "The presets are from secondary sources: check them against the edition that binds you."
+        )
+    yield from log.notes
+
+
+def _when(time: float, date: datetime.date | None, axis: str) -> str:
+    return f"{_text(time)} {axis}" + (f" ({date})" if date else "")
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 100 <= value < 1e12 else f"{value:.3g}"
+    return "far off" if value is None else str(value)

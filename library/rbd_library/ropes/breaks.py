@@ -1,0 +1,132 @@
+"""Wire breaks as a stream with mean count ``alpha * t ** beta``, after Czaplicki,
+"O niezawodności bezpieczeństwa górniczych lin nośnych urządzeń wyciągowych".
+
+Each measure is a law, and its admissible time is its ``life(limit)``.
+"""
+
+from typing import Annotated, Self
+
+import numpy as np
+import scipy
+from pydantic import Field, model_validator
+
+import rbd
+from rbd import Array, Count, NonNegative, Positive
+from rbd_library.ropes.scan import mixtures
+
+
+class _Stream(rbd.Law):
+    alpha: Positive
+    beta: Positive
+
+    def _mean(self, t: Array) -> Array:
+        return self.alpha * t**self.beta
+
+    def _rate(self, t: Array) -> Array:
+        return self.alpha * self.beta * t ** (self.beta - 1)
+
+    def _time(self, mean: float) -> float:
+        return float((max(mean, 0) / self.alpha) ** (1 / self.beta))
+
+
+class _Windowed(_Stream):
+    length: Positive
+    window: Positive
+    breaks: Annotated[Count, Field(le=100)]
+
+    @model_validator(mode="after")
+    def _window_fits(self) -> Self:
+        if self.window > self.length:
+            raise ValueError("window must not be longer than length; give both in one unit")
+        return self
+
+
+class FirstBreak(_Stream):
+    """The chance of any break, 1 - exp(-alpha * t ** beta).
+
+    With the whole rope's alpha and beta it is the paper's first measure, and with those of the
+    worst window its third.
+    """
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return self._mean(t)
+
+    def _hazard(self, t: Array) -> Array:
+        return self._rate(t)
+
+
+class BreakCount(_Windowed):
+    """The paper's second measure, a rule of thumb; ``BreakCluster`` is the true chance.
+
+    With n breaks it is 0 below ``breaks``, then n / (breaks * (length / window - 1)), at most 1.
+    Here n is the trend, plus the ``cyclic`` term at its peak, plus the quantile ``level`` of a
+    normal residual with deviation ``residual_sd``.
+    """
+
+    cyclic: NonNegative = 0.0
+    residual_sd: NonNegative = 0.0
+    level: Annotated[float, Field(gt=0, lt=1)] = 0.95
+
+    @property
+    def breakpoints(self) -> tuple[float, ...]:
+        times = (self._time(count - self._margin) for count in (self.breaks, self._certain))
+        return tuple(time for time in times if time > 0)
+
+    @property
+    def _margin(self) -> float:
+        return self.cyclic + self.residual_sd * float(scipy.special.ndtri(self.level))
+
+    @property
+    def _certain(self) -> float:
+        return self.breaks * max(self.length / self.window - 1, 1)
+
+    def _unreliability(self, t: Array) -> Array:
+        count = self._mean(t) + self._margin
+        return np.where(count < self.breaks, 0, np.minimum(count / self._certain, 1))
+
+    def _reliability(self, t: Array) -> Array:
+        count = self._mean(t) + self._margin
+        return np.where(
+            count < self.breaks, 1, np.maximum(self._certain - count, 0) / self._certain
+        )
+
+    def _density(self, t: Array) -> Array:
+        count = self._mean(t) + self._margin
+        return np.where(
+            (count < self.breaks) | (count > self._certain), 0, self._rate(t) / self._certain
+        )
+
+    def _hazard(self, t: Array) -> Array:
+        works = self._reliability(t)
+        return np.where(works > 0, self._density(t) / works, np.inf)
+
+
+class BreakCluster(_Windowed):
+    """The chance that some stretch ``window`` long holds ``breaks`` breaks or more.
+
+    Breaks are a Poisson stream, uniform along the ``length``. The law is exact for up to two
+    breaks, and for a length of up to two windows or of exactly three. Otherwise it is Naus's
+    product approximation, whose small values keep their relative accuracy.
+    """
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return np.where(np.isinf(t), np.inf, self._sum(t, 0))
+
+    def _hazard(self, t: Array) -> Array:
+        at_start = self._rate(t) if self.breaks == 1 else self._hazard_at_start()
+        return np.where(t > 0, self._sum(t, 1) * self._rate(t), at_start)
+
+    def _hazard_at_start(self) -> float:
+        power = self.beta * self.breaks
+        if power != 1:
+            return 0.0 if power > 1 else np.inf
+        early = np.array([self._time(1e-12)])
+        return float((self._sum(early, 0) / early)[0])
+
+    def _sum(self, t: Array, order: int) -> Array:
+        """The cumulative hazard, or its slope against the mean count."""
+        terms = mixtures(self.length / self.window, self.breaks)
+        total = sum(
+            w * share**order * mixture(share * self._mean(t))[order] for w, share, mixture in terms
+        )
+        return np.where(t > 0, np.maximum(total, 0), 0)

@@ -1,0 +1,86 @@
+"""The command ``rbd rope``."""
+
+import datetime
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import rbd
+from rbd_library.ropes.assessment import assess
+from rbd_library.ropes.criteria import PRESETS, Rope
+
+
+def rope(
+    log: Annotated[
+        Path,
+        Argument(
+            metavar="LOG", help="A table: date, hours or cycles; broken wires; worst or position."
+        ),
+    ],
+    length: Annotated[float, Option(help="Of the inspected rope, in m.")],
+    diameter: Annotated[float | None, Option(help="In mm.")] = None,
+    lay_length: Annotated[float | None, Option(help="In mm.")] = None,
+    strands: Annotated[int | None, Option(help="The number of strands.")] = None,
+    wires: Annotated[int | None, Option(help="The number of wires in a strand.")] = None,
+    discard: Annotated[
+        list[str] | None,
+        Option(
+            metavar="RULE",
+            help=f"Such as 4/30d or 3/1lay/strand, or a preset: {', '.join(PRESETS)}.",
+        ),
+    ] = None,
+    risk: Annotated[
+        float | None, Option(help="The accepted chance of --breaks in one --window.")
+    ] = None,
+    breaks: Annotated[
+        int | None, Option(help="How many broken wires in one window part the rope.")
+    ] = None,
+    window: Annotated[str, Option(help="Such as 5lay, 30d or 900mm.")] = "6lay",
+    worst_window: Annotated[
+        str | None, Option(help="The length that the column 'worst' was counted over.")
+    ] = None,
+    installed: Annotated[
+        datetime.datetime | None, Option(formats=["%Y-%m-%d"], help="When the rope went on.")
+    ] = None,
+    counts: Annotated[
+        str | None, Option(help="'cumulative', or 'new' if a row has only new breaks.")
+    ] = None,
+    axis: Annotated[
+        str | None, Option(help="The column to count time by: cycles, hours, days or date.")
+    ] = None,
+    confidence: Annotated[float, Option(help="The level of the intervals.")] = 0.9,
+    plot: Annotated[Path | None, Option(help="Write a plot of counts, trend and limits.")] = None,
+    output: Annotated[Path | None, Option("--output", "-o", help="Write an HTML report.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    dates: Annotated[str | None, Option(help="dmy or mdy.")] = None,
+    decimal: Annotated[str | None, Option(help="The decimal mark, '.' or ','.")] = None,
+    encoding: Annotated[
+        str | None, Option(help="Of a file that is not UTF-8, such as cp1250.")
+    ] = None,
+    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
+) -> None:
+    """From a rope's inspection log to its withdrawal date."""
+    result = assess(
+        log,
+        Rope(length=length, diameter=diameter, lay_length=lay_length, strands=strands, wires=wires),
+        discard=discard or (),
+        risk=risk,
+        breaks=breaks,
+        window=window,
+        worst_window=worst_window,
+        installed=installed.date() if installed else None,
+        counts=counts,
+        axis=axis,
+        confidence=confidence,
+        dates=dates,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
+    if plot:
+        rbd.plots.save(result.plot(), plot)
+    if output:
+        result.report().write(output)

@@ -1,0 +1,109 @@
+"""When a rope must be discarded: so many broken wires within such a length."""
+
+import math
+import re
+from dataclasses import dataclass, fields
+from numbers import Real
+
+import rbd
+
+# From secondary sources. Users must check them against the edition that binds them.
+PRESETS = {
+    "iso4309-6x7": ("2/6d", "4/30d"),
+    "iso4309-6x7-lang": ("1/6d", "2/30d"),
+    "iso4309-6x19s": ("3/6d", "6/30d"),
+    "iso4309-6x19s-lang": ("2/6d", "3/30d"),
+    "cfr-56.19024": (">5%/1lay", ">15%/1lay/strand"),
+    "osha-1926.1413": ("6/1lay", "3/1lay/strand"),
+}
+_NUMBER = r"(\d+(?:[.,]\d+)?)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rope:
+    """A rope's particulars. Only those that its criteria use are needed.
+
+    Parameters
+    ----------
+    length
+        Of the inspected part, in metres.
+    diameter, lay_length
+        In millimetres.
+    strands, wires
+        The number of strands, and of wires in each.
+    """
+
+    length: float
+    diameter: float | None = None
+    lay_length: float | None = None
+    strands: int | None = None
+    wires: int | None = None
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self)):
+            value = getattr(self, name)
+            is_given = value is not None or name == "length"
+            if is_given and not (isinstance(value, Real) and 0 < float(value) < math.inf):
+                raise rbd.ModelError(f"the rope's {name} must be a number above 0, not {value!r}")
+
+    def metres(self, window: str) -> float:
+        """The length of a window written as ``6d``, ``1lay``, ``150mm`` or ``0.5m``."""
+        found = re.fullmatch(rf"{_NUMBER}?\s*(d|lays?|mm|m)", str(window).strip().casefold())
+        if not found:
+            raise rbd.ModelError(f"a window is written as 6d, 1lay, 150mm or 0.5m, not {window!r}")
+        unit = {"d": "diameter", "lay": "lay_length", "lays": "lay_length"}.get(found[2])
+        millimetres = needed(self, unit, window) if unit else {"mm": 1, "m": 1000}[found[2]]
+        metres = float((found[1] or "1").replace(",", ".")) * millimetres / 1000
+        if not 0 < metres <= self.length:
+            raise rbd.ModelError(
+                f"the window {window} is {metres:g} m, but the rope is {self.length:g} m long"
+            )
+        return metres
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """``risk`` is the accepted chance of such a cluster; with none, it is a discard number."""
+
+    name: str
+    breaks: int
+    window: float  # in metres
+    strands: int = 1  # above 1, the breaks must be in one strand of so many
+    risk: float | None = None
+
+
+def needed(rope: Rope, particular: str, purpose: str) -> float:
+    if getattr(rope, particular) is None:
+        option = particular.replace("_", "-")
+        raise rbd.ModelError(f"{purpose} needs the rope's {particular}: give --{option}")
+    return float(getattr(rope, particular))
+
+
+def discard_criteria(text: str, rope: Rope) -> list[Criterion]:
+    """Those of a preset, or the one written as ``4/30d``, ``3/1lay/strand`` or ``>5%/1lay``."""
+    key = re.sub(r"\s", "", text.casefold()).replace("×", "x")
+    if key in PRESETS:
+        return [_criterion(rule, rope, f"{key}: ") for rule in PRESETS[key]]
+    return [_criterion(key, rope, "")]
+
+
+def _criterion(rule: str, rope: Rope, source: str) -> Criterion:
+    found = re.fullmatch(rf"(?:([1-9]\d*)|>{_NUMBER}%)/([^/]+)(/strand)?", rule)
+    if not found:
+        raise rbd.ModelError(
+            f"{rule!r} is neither a rule such as 4/30d, 3/1lay/strand or >5%/1lay, "
+            f"nor a preset: {', '.join(PRESETS)}"
+        )
+    count, percent, window, in_one_strand = found.groups()
+    if percent:
+        wires = needed(rope, "wires", rule) * (
+            1 if in_one_strand else needed(rope, "strands", rule)
+        )
+        count = math.floor(round(float(percent.replace(",", ".")) * wires / 100, 9)) + 1
+    name = f"{source}{count} in {window}{' in one strand' if in_one_strand else ''}"
+    return Criterion(
+        name,
+        int(count),
+        rope.metres(window),
+        int(needed(rope, "strands", rule)) if in_one_strand else 1,
+    )

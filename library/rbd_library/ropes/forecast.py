@@ -1,0 +1,136 @@
+"""Where a rope stands against one criterion, and when it will reach it."""
+
+import datetime
+import math
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+
+from rbd import Array
+from rbd_library.ropes.breaks import BreakCluster
+from rbd_library.ropes.criteria import Criterion, Rope
+from rbd_library.ropes.log import Log
+from rbd_library.ropes.trend import BreakTrend, draws_of
+
+_SURPRISE = 0.05  # a cluster less likely than this under even wear marks a weak spot
+
+
+class Count(NamedTuple):
+    """The most broken wires in any one window."""
+
+    window: float | None  # in metres; None if the log does not say
+    breaks: int
+    in_one_strand: bool = False
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """``state`` is ``"reached"``, ``"recount"`` if the log cannot tell, or ``"not reached"``.
+
+    ``counted`` is the least that the worst window is known to hold. ``risk`` is the chance of the
+    cluster by the last inspection. ``time`` is when a discard number is reached with even odds, or
+    when the accepted risk is. ``mean_count`` is the trend's total at that time.
+    """
+
+    name: str
+    breaks: int
+    window: float
+    accepted_risk: float | None
+    counted: int
+    state: str
+    risk: float | None = None
+    risk_interval: tuple[float, float] | None = None
+    time: float | None = None
+    interval: tuple[float, float] | None = None
+    date: datetime.date | None = None
+    date_interval: tuple[datetime.date | None, datetime.date | None] | None = None
+    mean_count: float | None = None
+    at_weak_spot: bool = False
+
+
+def observe(criterion: Criterion, log: Log, counts: list[Count], rope: Rope) -> tuple[Outlook, int]:
+    """What the counts alone say, and the most that the worst window can hold."""
+    total, window = log.inspections[-1].total, criterion.window
+    if log.positions is not None:
+        reach = (
+            bisect_right(log.positions, p + window + 1e-9) - i for i, p in enumerate(log.positions)
+        )
+        counts = [*counts, Count(window, max(reach, default=0))]
+    least, most, is_suspect = 0, total, False
+    for count in [*counts, Count(rope.length, total)]:
+        ratio = (count.window or window) / window
+        # The longer of two windows is covered by so many of the shorter.
+        sure = math.ceil(count.breaks / math.ceil(ratio - 1e-9))
+        least = max(least, sure if count.in_one_strand else math.ceil(sure / criterion.strands))
+        if criterion.strands > 1 or not count.in_one_strand:
+            most = min(most, count.breaks * math.ceil(1 / ratio - 1e-9))
+        is_suspect |= count in counts and count.breaks >= criterion.breaks
+    state = "not reached"
+    if least >= criterion.breaks or (is_suspect and most >= criterion.breaks):
+        state = "reached" if least >= criterion.breaks else "recount"
+    return Outlook(criterion.name, criterion.breaks, window, criterion.risk, least, state), most
+
+
+def forecast(
+    criterion: Criterion, outlook: Outlook, most: int, trend: BreakTrend, log: Log, rope: Rope
+) -> Outlook:
+    """Everything is worked out on the axis of the mean count, and then turned into time."""
+    last, draws = log.inspections[-1], draws_of(trend)
+    even = _EvenWear(criterion.breaks, criterion, rope)
+    risk = -np.expm1(-even.hazard(np.r_[last.total, draws.interval(draws.means)]))
+    outlook = replace(outlook, risk=float(risk[0]), risk_interval=(float(risk[1]), float(risk[2])))
+    if outlook.state == "reached":
+        return replace(outlook, risk=1.0, risk_interval=(1.0, 1.0))
+
+    chances: Any = draws.chances if criterion.risk is None else criterion.risk
+    # A discard number that is known not to be reached yet can be reached only from now on.
+    is_ahead = criterion.risk is None and most < criterion.breaks
+    counts = even.count(is_ahead * even.hazard(draws.means) - np.log1p(-chances))
+    middle = even.count(-np.log1p(-np.array([criterion.risk or 0.5])))[0]
+    spot = outlook.counted
+    is_weak = (
+        spot > 1 and _EvenWear(spot, criterion, rope).hazard(np.array([last.total]))[0] < _SURPRISE
+    )
+    if is_weak:
+        # The weak spot goes on taking its share of the new breaks.
+        more = scipy.special.gammaincinv(criterion.breaks - spot, chances) * last.total / spot
+        counts = np.minimum(counts, draws.means + more)
+        middle = min(middle, last.total + np.median(more))
+    times = draws.time(counts)
+    time = float(np.median(times) if criterion.risk is None else trend.time(middle))
+    low, high = map(float, draws.interval(times))
+    return replace(
+        outlook,
+        time=time,
+        interval=(low, high),
+        mean_count=float(trend.mean(time)),
+        at_weak_spot=bool(is_weak),
+    )
+
+
+class _EvenWear:
+    """The cumulative hazard of a cluster against the mean count, and its inverse."""
+
+    def __init__(self, breaks: int, criterion: Criterion, rope: Rope) -> None:
+        self._strands = criterion.strands
+        self._law = BreakCluster(
+            alpha=1 / criterion.strands,
+            beta=1,
+            length=rope.length,
+            window=criterion.window,
+            breaks=breaks,
+        )
+
+    def hazard(self, counts: Array) -> Array:
+        return self._strands * self._law.cumulative_hazard(counts)
+
+    def count(self, hazards: Array) -> Array:
+        low, high = hazards.min() / self._strands, hazards.max() / self._strands
+        first, last = self._law.life(-np.expm1(-np.minimum([low, high], 20)))
+        while self._law.cumulative_hazard(last) < high:
+            last *= 1.5
+        grid = np.geomspace(first * (1 - 1e-9), last * (1 + 1e-9), 2000)
+        return np.exp(np.interp(np.log(hazards), np.log(self.hazard(grid)), np.log(grid)))

@@ -1,0 +1,160 @@
+"""A hoist rope's degree of safety, after Czaplicki, "Some theoretical consideration on a degree of
+safety for hoisting ropes": a falling strength against a rising stress."""
+
+import math
+import warnings
+from typing import Any, Self
+
+import numpy as np
+import scipy
+from pydantic import model_validator
+
+import rbd
+from rbd import Array, NonNegative, Positive
+
+_FAR = 39.0  # normal deviates beyond which nothing is left in a float
+
+
+class _Strength(rbd.Law):
+    """The strength at one age. Its mass at zero is that of the ropes whose life has run out."""
+
+    initial_strength: Positive
+    min_life: NonNegative
+    wear_rate: Positive
+    age: Positive
+
+    @property
+    def breakpoints(self) -> tuple[float, ...]:
+        floor = math.sqrt(max(0.0, 1 - (self.age / max(self.min_life, self.age)) ** 2))
+        return tuple(self.initial_strength * share for share in (floor, 1.0) if share)
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        left = np.maximum(1 - (t / self.initial_strength) ** 2, 0)
+        return self.wear_rate * np.maximum(self.age / np.sqrt(left) - self.min_life, 0)
+
+    def _hazard(self, t: Array) -> Array:
+        left = np.maximum(1 - (t / self.initial_strength) ** 2, 0)
+        slope = self.wear_rate * self.age * t / self.initial_strength**2 / left**1.5
+        return np.where(self._cumulative_hazard(t) > 0, slope, 0)
+
+
+class RuptureLaw(rbd.Law):
+    """The unreliability is the chance that the stress has reached the strength.
+
+    The strength is ``initial_strength * sqrt(1 - (t / B) ** 2)``, where B is ``min_life`` plus an
+    exponential time of rate ``wear_rate``. The stress is ``initial_stress + alpha * t ** beta *
+    base ** W``, where W is normal with mean 0 and deviation ``sigma``.
+    """
+
+    initial_strength: Positive
+    initial_stress: NonNegative
+    min_life: NonNegative
+    wear_rate: Positive
+    alpha: Positive
+    beta: Positive
+    sigma: Positive
+    base: Positive = math.e
+
+    @model_validator(mode="after")
+    def _holds_when_new(self) -> Self:
+        if self.initial_stress >= self.initial_strength:
+            raise ValueError("initial_stress must be below initial_strength")
+        if self.base == 1:
+            raise ValueError("base must not be 1, which leaves the stress no scatter")
+        return self
+
+    @property
+    def max_time(self) -> float:
+        """The end of the model's range: the median stress has reached the initial strength."""
+        return float(
+            ((self.initial_strength - self.initial_stress) / self.alpha) ** (1 / self.beta)
+        )
+
+    def strength(self, t: float) -> rbd.Law:
+        """The distribution of the strength at an age: ``unreliability(x)`` is P(strength <= x)."""
+        return _Strength(
+            initial_strength=self.initial_strength,
+            min_life=self.min_life,
+            wear_rate=self.wear_rate,
+            age=t,
+        )
+
+    def stress(self, t: float) -> rbd.Law:
+        """The distribution of the stress at an age."""
+        if not t > 0:
+            raise rbd.ModelError(f"the stress is random only at an age above 0, not at {t!r}")
+        return rbd.as_law(
+            scipy.stats.lognorm(self._spread, self.initial_stress, self.alpha * t**self.beta)
+        )
+
+    def factor_of_safety(self, t: float = 0.0) -> float:
+        """The classical ratio of strength to stress; at an age, that of their medians."""
+        if not t >= 0:
+            raise rbd.ModelError(f"the age must be 0 or more, not {t!r}")
+        life = self.min_life + math.log(2) / self.wear_rate
+        stress = self.initial_stress + self.alpha * float(t**self.beta)
+        strength = self.initial_strength * math.sqrt(max(0.0, 1 - (t / life) ** 2))
+        return strength / stress if stress else math.inf
+
+    def withdrawal_time(self, risk: float) -> float:
+        """The age at which the chance of rupture reaches the accepted risk."""
+        time = self.life(risk)
+        if time > self.max_time:
+            message = f"the withdrawal time {time:g} is past the model's range, {self.max_time:g}"
+            warnings.warn(message, rbd.ModelWarning, stacklevel=2)
+        return time
+
+    @property
+    def _spread(self) -> float:
+        return self.sigma * abs(math.log(self.base))
+
+    def _reliability(self, t: Array) -> Array:
+        return self._tails(t)[0]
+
+    def _unreliability(self, t: Array) -> Array:
+        return self._tails(t)[1]
+
+    def _tails(self, t: Array) -> tuple[Array, Array]:
+        """The smaller tail is integrated over the stress's normal deviate."""
+        fails = np.where(t > 0, 1.0, 0.0)
+        works = 1 - fails
+        inside = np.flatnonzero((t > 0) & (self.wear_rate * (t - self.min_life) < 750))
+        fails[inside] = self._tail(t[inside], of_failure=True)
+        works[inside] = 1 - fails[inside]
+        late = inside[fails[inside] > 0.99]
+        works[late] = self._tail(t[late], of_failure=False)
+        fails[late] = 1 - works[late]
+        return works, fails
+
+    def _tail(self, t: Array, of_failure: bool) -> Array:
+        rise = self.alpha * t**self.beta / self.initial_strength
+        start = self.initial_stress / self.initial_strength
+
+        def deviate(life: Any) -> Array:
+            """The stress that just breaks a rope with this B."""
+            excess = np.sqrt(np.maximum(1 - (t / life) ** 2, 0)) - start
+            logs = np.log(np.where(excess > 0, excess / rise, 0))
+            return np.asarray(np.clip(logs / self._spread, -_FAR, _FAR))
+
+        def integrand(w: Array, row: Any) -> Array:
+            share = start + rise[row] * np.exp(self._spread * w)
+            life = t[row] / np.sqrt(np.maximum(1 - share * share, 0))
+            worn = -self.wear_rate * np.maximum(life - self.min_life, 0)
+            return np.asarray(
+                np.exp(-w * w / 2) * (-np.expm1(worn) if of_failure else np.exp(worn))
+            )
+
+        # Below `low` no rope breaks, and above `high` every one does.
+        low, high = deviate(self.min_life or 1e-300), deviate(np.inf)
+        certain = scipy.special.ndtr(-high if of_failure else low)
+        shortest = np.maximum(self.min_life, t / math.sqrt(1 - start**2))
+        marks = [deviate(shortest + decay / self.wear_rate) for decay in (3, 30)]
+        if of_failure:
+            peak = np.maximum(low, 0) + 2 * self._spread
+            low, high = np.maximum(low, -8), np.minimum(high, np.sqrt(peak**2 + 64))
+            marks += [(2 * low + high) / 3, (low + 2 * high) / 3]
+        else:
+            marks += [np.full(t.size, w) for w in (-25, -15, -8, -3, 3, 8)]
+        edges = np.sort(np.clip([low, high, *marks], low, np.maximum(low, high)).T, axis=1)
+        area = rbd.integrate_many(integrand, edges, str(self), 3e-9, 1e-11 * certain + 1e-305)
+        return np.asarray(np.minimum(certain + area / math.sqrt(2 * math.pi), 1))

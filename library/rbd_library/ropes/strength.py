@@ -1,0 +1,150 @@
+"""Rope strength: cableway ropes under tension and bending, and a bundle that shares its load.
+
+The cableway model is that of Belaya, Adamovsky and Matveev, "Вероятностный метод оценки
+надежности канатов подвесных лесотранспортных установок". Units are N, mm and MPa, or any others
+that agree.
+"""
+
+import math
+from numbers import Real
+from typing import TypeAlias
+
+import numpy as np
+import scipy
+
+import rbd
+from rbd import Array
+
+Quantity: TypeAlias = rbd.Normal | float
+_MOST_WIRES = 1500
+
+
+def cableway(
+    *,
+    strength: Quantity,
+    diameter: Quantity,
+    tension: Quantity = 0.0,
+    moment: Quantity = 0.0,
+    dynamic_factor: float = 1.0,
+    as_printed: bool = False,
+) -> rbd.Fixed:
+    """The chance that the stress 4N / (pi d^2) + 32M / (pi d^3), times the dynamic factor,
+    reaches the strength. The stress's variance is taken to first order.
+
+    Parameters
+    ----------
+    strength, diameter, tension, moment
+        Each a ``rbd.Normal``, or a number if it has no scatter.
+    as_printed
+        Use the paper's equations 7 and 11 with their misprints, which understate the risk.
+    """
+    margin = _margin(
+        strength, _moments(diameter, "diameter"), tension, moment, dynamic_factor, as_printed
+    )
+    tail = float(scipy.special.ndtr(-abs(margin)))
+    return rbd.Fixed(unreliability=tail) if margin > 0 else rbd.Fixed(reliability=tail)
+
+
+def cableway_diameter(
+    reliability: float,
+    *,
+    strength: Quantity,
+    diameter_sd: float = 0.0,
+    tension: Quantity = 0.0,
+    moment: Quantity = 0.0,
+    dynamic_factor: float = 1.0,
+    as_printed: bool = False,
+) -> float:
+    """The least mean diameter at which ``cableway`` gives this reliability."""
+    if not (isinstance(reliability, Real) and 0.5 <= reliability < 1):
+        raise rbd.ModelError(f"the reliability must be from 0.5 to below 1, not {reliability!r}")
+    spread = _moments(diameter_sd, "diameter_sd")[0]
+
+    def excess(log_diameter: float) -> float:
+        diameter = math.exp(log_diameter), spread
+        margin = _margin(strength, diameter, tension, moment, dynamic_factor, as_printed)
+        return math.atan(margin - float(scipy.special.ndtri(reliability)))
+
+    if excess(30) <= 0:
+        raise rbd.ModelError(
+            f"no diameter gives a reliability of {reliability}: "
+            "the strength alone scatters too much"
+        )
+    return math.exp(scipy.optimize.brentq(excess, -30, 30, xtol=1e-14))
+
+
+def bundle_failure(wire_strength: object, wires: int, load: float) -> float:
+    """The chance that a bundle breaks under a total load that its sound wires share equally.
+
+    Daniels' bundle fails if, for every i, its i weakest wires cannot bear load / (wires - i + 1).
+    The number of such wires is followed from one of those levels to the next, by sums of positive
+    terms, so the result keeps its relative accuracy.
+    """
+    law = rbd.as_law(wire_strength, "wire_strength")
+    if not (isinstance(wires, Real) and 1 <= wires <= _MOST_WIRES and wires == int(wires)):
+        raise rbd.ModelError(
+            f"wires must be a whole number from 1 to {_MOST_WIRES:,}, not {wires!r}"
+        )
+    size = int(wires)
+    works, fails = law.tails(_moments(load, "load")[0] / np.arange(size, 0, -1.0))
+    works, fails = np.r_[1, works], np.r_[0, fails]
+    factorials = scipy.special.gammaln(np.arange(size + 1) + 1)
+    chances: Array = np.eye(1, size + 1)[0]  # by the number of wires below the level so far
+    for level in range(1, size + 1):
+        if not works[level - 1]:
+            break
+        step = (
+            fails[level] - fails[level - 1]
+            if fails[level] < 0.5
+            else works[level - 1] - works[level]
+        )
+        before, after = np.arange(level - 1, size + 1)[:, None], np.arange(level, size + 1)
+        more = np.maximum(after - before, 0)
+        logs = factorials[size - before] - factorials[more] - factorials[size - after]
+        logs += scipy.special.xlogy(more, max(step, 0) / works[level - 1])
+        logs += scipy.special.xlogy(size - after, works[level] / works[level - 1])
+        chances[level:] = chances[level - 1 :] @ np.exp(np.where(after >= before, logs, -np.inf))
+        chances[level - 1] = 0
+    return min(float(chances.sum()), 1.0)
+
+
+def _margin(
+    strength: Quantity,
+    diameter: tuple[float, float],
+    tension: Quantity,
+    moment: Quantity,
+    factor: float,
+    as_printed: bool,
+) -> float:
+    """How many deviations the mean strength lies above the mean stress."""
+    (capacity, capacity_sd), (size, size_sd) = _moments(strength, "strength"), diameter
+    (force, force_sd), (bending, bending_sd) = (
+        _moments(tension, "tension"),
+        _moments(moment, "moment"),
+    )
+    if not (
+        size and capacity and (force or bending) and _moments(factor, "dynamic_factor")[0] >= 1
+    ):
+        raise rbd.ModelError(
+            "give a strength, a diameter, and a tension or a moment, above 0; "
+            "the dynamic_factor is 1 or more"
+        )
+    if as_printed and force and bending:
+        raise rbd.UnsupportedError(
+            "as printed, equation 13 adds a force to a moment: it has no value"
+        )
+    per_force, per_moment = 4 / (math.pi * size**2), 32 / (math.pi * size**3)
+    pulling, flexing = force * per_force, bending * per_moment
+    by_size = (math.sqrt(2) if as_printed else 2) * pulling + 3 * flexing
+    stress_sd = math.hypot(force_sd * per_force, bending_sd * per_moment, by_size * size_sd / size)
+    spread = math.hypot(capacity_sd, stress_sd * (1 if as_printed else factor))
+    room = capacity - factor * (pulling + flexing)
+    return room / spread if spread else math.inf if room > 0 else -math.inf
+
+
+def _moments(quantity: object, name: str) -> tuple[float, float]:
+    if isinstance(quantity, rbd.Normal) and quantity.mean >= 0:
+        return quantity.mean, quantity.sd
+    if isinstance(quantity, Real) and 0 <= float(quantity) < math.inf:
+        return float(quantity), 0.0
+    raise rbd.ModelError(f"{name} must be a number or a rbd.Normal, 0 or more, not {quantity!r}")

@@ -1,0 +1,170 @@
+"""The trend of wire breaks, fitted to the counts at inspections.
+
+The new breaks between inspections are Poisson. Their total fixes the mean count at the last
+inspection, and their shares fix beta, independently. Intervals are quantiles of that likelihood,
+integrated with the weights 1 / beta and 1 / sqrt(mean count).
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import scipy
+
+import rbd
+from rbd import Array
+
+FEWEST_INSPECTIONS, FEWEST_BREAKS = 3, 5
+_LOG_BETAS = math.log(0.02), math.log(50)
+
+
+class TooLittleDataError(rbd.ModelError):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class BreakTrend(rbd.Result):
+    """The mean count is ``alpha * t ** beta``.
+
+    A small ``p_value`` says that the counts stray from the trend by more than chance.
+    """
+
+    alpha: float
+    beta: float
+    intervals: Mapping[str, tuple[float, float]]
+    confidence: float
+    p_value: float
+    _last: float = field(repr=False)
+    _total: float = field(repr=False)
+    _draws: Array = field(
+        repr=False
+    )  # rows of the mean count at the last inspection, beta, and a uniform
+
+    def mean(self, t: Any) -> Any:
+        """The mean count at ``t``."""
+        return self._total * (np.asarray(t, float) / self._last) ** self.beta
+
+    def time(self, count: Any) -> Any:
+        """The time at which the mean count is this."""
+        return self._last * (np.asarray(count, float) / self._total) ** (1 / self.beta)
+
+    def table(self) -> rbd.Table:
+        level = f"{100 * self.confidence:g}%"
+        rows = [(name, getattr(self, name), *ends) for name, ends in self.intervals.items()]
+        return rbd.Table(("trend", "estimate", f"{level} low", f"{level} high"), rows)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Trends that the counts allow, each with a spare uniform number."""
+
+    last: float
+    means: Array  # at the last inspection
+    betas: Array
+    chances: Array
+    confidence: float
+
+    def mean(self, t: Any) -> Array:
+        return np.asarray(self.means * (np.asarray(t, float)[..., None] / self.last) ** self.betas)
+
+    def time(self, counts: Any) -> Array:
+        return np.asarray(self.last * (counts / self.means) ** (1 / self.betas))
+
+    def interval(self, values: Array) -> Array:
+        levels = [(1 - self.confidence) / 2, (1 + self.confidence) / 2]
+        return np.quantile(values, levels, axis=-1, method="inverted_cdf")
+
+
+def draws_of(trend: BreakTrend) -> Draws:
+    means, betas, chances = trend._draws
+    return Draws(trend._last, means, betas, chances, trend.confidence)
+
+
+def fit_breaks(
+    times: Sequence[float] | Array, counts: Sequence[float] | Array, *, confidence: float = 0.9
+) -> BreakTrend:
+    """Fit the trend to the total number of broken wires at each time since the rope went on.
+
+    Raises
+    ------
+    ModelError
+        With fewer than three inspections or five breaks, or with all the breaks in one interval.
+    """
+    t, total = _checked(times, counts, confidence)
+    new, ends = np.diff(total, prepend=0), np.log(t / t[-1])
+
+    def log_shares(log_beta: Any) -> Array:
+        beta = np.exp(np.asarray(log_beta))[..., None]
+        return np.asarray(beta * ends + np.log(-np.expm1(-beta * np.diff(ends, prepend=-np.inf))))
+
+    found = scipy.optimize.minimize_scalar(
+        lambda x: -float(log_shares(x) @ new),
+        bounds=_LOG_BETAS,
+        method="bounded",
+        options={"xatol": 1e-10},
+    )
+    if min(abs(found.x - end) for end in _LOG_BETAS) < 1e-3:
+        raise TooLittleDataError(
+            "the counts do not follow any power of time with beta from 0.02 to 50"
+        )
+    grid = np.linspace(*_LOG_BETAS, 2001)
+    for _ in range(2):
+        heights = log_shares(grid) @ new + found.fun
+        near = np.flatnonzero(heights > heights.max() - 25)
+        grid = np.linspace(grid[max(near[0] - 1, 0)], grid[min(near[-1] + 1, grid.size - 1)], 2001)
+    weights = np.exp(log_shares(grid) @ new + found.fun)
+    points = scipy.stats.qmc.Sobol(3, rng=0).random_base2(12).T + 2.0**-31
+    betas = np.exp(np.interp(points[1], (np.cumsum(weights) - weights / 2) / weights.sum(), grid))
+    means = scipy.special.gammaincinv(total[-1] + 0.5, points[0])
+    draws, beta = Draws(t[-1], means, betas, points[2], confidence), math.exp(found.x)
+    with np.errstate(all="ignore"):
+        intervals = {"alpha": draws.interval(means / t[-1] ** betas), "beta": draws.interval(betas)}
+        alpha = total[-1] / t[-1] ** beta
+    return BreakTrend(
+        float(alpha),
+        beta,
+        {name: (float(low), float(high)) for name, (low, high) in intervals.items()},
+        confidence,
+        _goodness(new, total[-1] * np.exp(log_shares(found.x))),
+        float(t[-1]),
+        float(total[-1]),
+        np.array([means, betas, points[2]]),
+    )
+
+
+def _checked(times: Any, counts: Any, confidence: float) -> tuple[Array, Array]:
+    t, total = np.asarray(times, float), np.asarray(counts, float)
+    if not 0 < confidence < 1:
+        raise rbd.ModelError(f"the confidence must be between 0 and 1, not {confidence!r}")
+    if t.ndim != 1 or t.shape != total.shape or not np.isfinite([t, total]).all():
+        raise rbd.ModelError("times and counts must be lists of numbers, of one length")
+    if (np.diff(t) <= 0).any() or (t < 0).any():
+        raise rbd.ModelError("the times of the inspections must rise from 0")
+    if (np.diff(total, prepend=0) < 0).any() or (total % 1).any() or total[t == 0].any():
+        raise rbd.ModelError("the counts must be whole running totals that start from 0 at time 0")
+    t, total = t[t > 0], total[t > 0]
+    if (
+        t.size < FEWEST_INSPECTIONS
+        or total[-1] < FEWEST_BREAKS
+        or np.unique(total[total > 0]).size < 2
+    ):
+        raise TooLittleDataError(
+            f"too little data for a trend: it needs {FEWEST_INSPECTIONS} inspections, "
+            f"{FEWEST_BREAKS} broken wires, and new breaks at two inspections; there are "
+            f"{t.size} inspections and {total.max(initial=0):g} broken wires"
+        )
+    return t, total
+
+
+def _goodness(observed: Array, expected: Array) -> float:
+    """Pearson's test, with neighbouring intervals pooled until each expects a few breaks."""
+    bins = np.floor(np.cumsum(expected[::-1])[::-1] / 4 - 1e-9).astype(int)
+    bins = np.unique(np.minimum(bins, max(bins[0] - 1, 0)), return_inverse=True)[1]
+    seen, due = np.bincount(bins, observed), np.bincount(bins, expected)
+    return (
+        float(scipy.special.chdtrc(due.size - 2, ((seen - due) ** 2 / due).sum()))
+        if due.size > 2
+        else math.nan
+    )

@@ -1,0 +1,145 @@
+"""The commands that solve, draw and report."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rbd import checks
+from rbd.cli.options import (
+    Ages,
+    AsJson,
+    At,
+    Encoding,
+    Failed,
+    Model,
+    Output,
+    Settings,
+    Texts,
+    Top,
+    Unfold,
+    Working,
+    in_known_state,
+    open_model,
+    print_json,
+)
+from rbd.errors import ModelError
+from rbd.render import reports
+from rbd.studies import comparison
+from rbd.studies.summary import summarise
+
+
+def analyze(
+    model: Model,
+    at: At = None,
+    settings: Settings = None,
+    failed: Failed = None,
+    working: Working = None,
+    ages: Ages = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Add the method of each part.")
+    ] = False,
+    as_json: AsJson = False,
+    encoding: Encoding = None,
+    top: Top = None,
+) -> None:
+    """Print a model's figures, without and with repair, and its weak points."""
+    system = in_known_state(open_model(model, settings, encoding, top), failed, working, ages)
+    summary = summarise(system, checks.numbers(at, "--at", 0, 1e300) if at else None)
+    if as_json:
+        print_json(
+            summary.to_dict()
+            | ({"methods": system.explain().to_dict()["steps"]} if explain else {})
+        )
+        return
+    print(system.name or model)
+    if failed or working or ages:
+        print("In the given state; time counts from now.")
+    for title, table in [
+        *summary.sections(),
+        *([("Methods", system.explain().table())] if explain else []),
+    ]:
+        print(f"\n{title}\n{table}")
+    for note in summary.notes:
+        print(f"\n{note}")
+
+
+def report(
+    model: Model,
+    output: Output,
+    at: At = None,
+    settings: Settings = None,
+    failed: Failed = None,
+    working: Working = None,
+    ages: Ages = None,
+    unfold: Unfold = False,
+    encoding: Encoding = None,
+    top: Top = None,
+) -> None:
+    """Write a report as one HTML page that works offline and prints well."""
+    system = in_known_state(open_model(model, settings, encoding, top), failed, working, ages)
+    reports.report(system, output, times=at or None, unfold=unfold)
+    print(f"wrote {output}")
+
+
+def draw(
+    model: Model,
+    output: Output,
+    unfold: Unfold = False,
+    unfold_only: Annotated[
+        Texts, typer.Option(metavar="NAME", help="Draw every copy of this block.")
+    ] = None,
+    at: Annotated[
+        float | None,
+        typer.Option(metavar="T", help="Colour the blocks by their unreliability at this time."),
+    ] = None,
+    color_by: Annotated[
+        str | None, typer.Option(metavar="MEASURE", help="Or by criticality, birnbaum, raw, ...")
+    ] = None,
+    chain: Annotated[
+        bool, typer.Option("--chain", help="Draw the Markov chain's states instead.")
+    ] = False,
+    settings: Settings = None,
+    failed: Failed = None,
+    working: Working = None,
+    ages: Ages = None,
+    encoding: Encoding = None,
+    top: Top = None,
+) -> None:
+    """Draw the block diagram as .svg, .png, .pdf or .dot."""
+    system = in_known_state(open_model(model, settings, encoding, top), failed, working, ages)
+    if chain:
+        system.markov_chain().draw(output)
+    else:
+        system.draw(output, unfold=unfold_only or unfold, at=at, color_by=color_by)
+    print(f"wrote {output}")
+
+
+def compare(
+    models: Annotated[
+        list[str], typer.Argument(metavar="MODEL...", help="Two or more files or ready-made names.")
+    ],
+    at: At = None,
+    settings: Settings = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Also write an HTML report.")
+    ] = None,
+    unfold: Unfold = False,
+    as_json: AsJson = False,
+    encoding: Encoding = None,
+) -> None:
+    """Compare designs side by side. --set applies to each."""
+    if len(set(models)) < len(models):
+        raise ModelError("a model is listed twice")
+    result = comparison.compare(
+        {model: open_model(model, settings, encoding) for model in models}, at or None
+    )
+    if output:
+        reports.report(result, output, unfold=unfold)
+    if as_json:
+        print_json(result)
+        return
+    print(result)
+    for name, summary in result.designs.items():
+        for note in summary.notes:
+            print(f"\n{name}: {note}")

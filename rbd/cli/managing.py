@@ -1,0 +1,80 @@
+"""The commands that list, make, check and convert models."""
+
+import inspect
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rbd.cli.options import (
+    Encoding,
+    Model,
+    Output,
+    Settings,
+    Top,
+    keywords,
+    open_model,
+    print_json,
+    ready_made,
+)
+from rbd.errors import ModelError
+from rbd.formats.suffixes import save
+from rbd.model.validation import check_policies
+from rbd.system import structure_of
+
+
+def list_models() -> None:
+    """List the ready-made models, with the keywords that --set can change."""
+    for name, plugin in ready_made().items():
+        builder = plugin.load()
+        defaults = " ".join(f"{key}={value}" for key, value in keywords(builder).items())
+        print(name, *(inspect.getdoc(builder) or "").splitlines()[:1], defaults, sep="\n    ")
+
+
+def new(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A name from 'rbd list'.")],
+    output: Output,
+    settings: Settings = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that exists.")] = False,
+) -> None:
+    """Write a ready-made model as a file to edit."""
+    if output.is_file() and output.stat().st_size and not force:
+        raise ModelError(f"{output} exists, and may hold your edits; use --force to replace it")
+    save(open_model(name, settings), output)
+    print(f"wrote {output}")
+
+
+def check(
+    model: Model, settings: Settings = None, encoding: Encoding = None, top: Top = None
+) -> None:
+    """Check a model, and list all its errors."""
+    system = open_model(model, settings, encoding, top)
+    structure = structure_of(system)
+    check_policies(structure)
+    count = sum(node.copies_within() for node in structure.components)
+    print(
+        f"{model}: OK, {count:,} component{'s' * (count > 1)}, "
+        f"{'with' if system.is_repairable else 'no'} repair"
+    )
+
+
+def convert(
+    model: Model,
+    output: Annotated[
+        Path,
+        typer.Argument(metavar="OUT", help=".yaml, .json, .xml (Open-PSA), .graphml or .prism"),
+    ],
+    settings: Settings = None,
+    encoding: Encoding = None,
+    top: Top = None,
+) -> None:
+    """Write a model in another format."""
+    save(open_model(model, settings, encoding, top), output)
+    print(f"wrote {output}")
+
+
+def schema() -> None:
+    """Print the JSON Schema of model files, for editors."""
+    from rbd.formats import schema
+
+    print_json(schema.schema())

@@ -1,0 +1,118 @@
+"""The options that commands share, and the model that they describe."""
+
+import inspect
+import json
+from collections.abc import Callable
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rbd.errors import ModelError, suggestion
+from rbd.formats.cells import AmbiguousError, parse_number
+from rbd.formats.suffixes import load
+from rbd.results import Result
+from rbd.studies.parameters import with_parameters
+from rbd.system import System
+
+Texts = list[str] | None
+Model = Annotated[str, typer.Argument(metavar="MODEL", help="A file, or a name from 'rbd list'.")]
+Output = Annotated[
+    Path, typer.Option("--output", "-o", help="The file to write; its suffix sets the format.")
+]
+Settings = Annotated[
+    Texts,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a keyword of a ready-made model, or any parameter, such as A1.life.rate=1e-3.",
+    ),
+]
+At = Annotated[
+    list[float] | None,
+    typer.Option(metavar="T", help="A time; repeat it for more. The default spans the life."),
+]
+Failed = Annotated[
+    Texts,
+    typer.Option(metavar="PART", help="A part known to have failed, such as 'strand[3]/wire[2]'."),
+]
+Working = Annotated[Texts, typer.Option(metavar="PART", help="A part that is held working.")]
+Ages = Annotated[
+    Texts,
+    typer.Option("--age", metavar="[PART=]AGE", help="The age of a part, or of all the others."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Unfold = Annotated[bool, typer.Option("--unfold", help="Draw every copy.")]
+Encoding = Annotated[str | None, typer.Option(help="Of a file that is not UTF-8, such as cp1250.")]
+Top = Annotated[
+    str | None, typer.Option(metavar="GATE", help="The top gate of a fault tree that has several.")
+]
+
+
+def ready_made() -> dict[str, EntryPoint]:
+    return {plugin.name: plugin for plugin in sorted(entry_points(group="rbd.models"))}
+
+
+def keywords(builder: Callable[..., System]) -> dict[str, Any]:
+    return {
+        name: parameter.default for name, parameter in inspect.signature(builder).parameters.items()
+    }
+
+
+def open_model(
+    model: str, settings: Texts = None, encoding: str | None = None, top: str | None = None
+) -> System:
+    changes, known = assignments(settings, "--set"), ready_made()
+    if model in known:
+        builder = known[model].load()
+        accepted = keywords(builder)
+        for key in changes:
+            if (
+                key not in accepted
+                and "." not in key
+                and key not in ("crews", "queue", "fails_while_down", "unit", "name")
+            ):
+                hint = suggestion(key, accepted) or f"; it takes {', '.join(accepted)}"
+                raise ModelError(f"{model} has no parameter {key!r}{hint}")
+        system: System = builder(**{key: changes.pop(key) for key in accepted if key in changes})
+    elif Path(model).suffix or Path(model).exists():
+        system = load(model, encoding=encoding, top=top)
+    else:
+        hint = suggestion(model, known) or f"; there are {', '.join(known)}"
+        raise ModelError(f"{model!r} is neither a file nor a ready-made model{hint}")
+    return with_parameters(system, changes) if changes else system
+
+
+def in_known_state(system: System, failed: Texts, working: Texts, ages: Texts) -> System:
+    if not (failed or working or ages):
+        return system
+    known = assignments([age if "=" in age else f"={age}" for age in ages or []], "--age")
+    age = known.pop("", None)
+    return system.given(failed or (), working or (), known, age=age)
+
+
+def assignments(texts: Texts, option: str) -> dict[str, Any]:
+    values = {}
+    for text in texts or []:
+        key, equals, value = text.rpartition("=")
+        if not equals:
+            raise ModelError(f"{option} takes KEY=VALUE, not {text!r}")
+        values[key.strip()] = value if key in ("name", "unit") else _value(value.strip(), key)
+    return values
+
+
+def print_json(result: Result | dict[str, Any]) -> None:
+    data = result.to_dict() if isinstance(result, Result) else result
+    print(json.dumps(data, indent=2, allow_nan=False))
+
+
+def _value(text: str, key: str) -> object:
+    words = {"true": True, "false": False, "none": None, "null": None}
+    try:
+        number = parse_number(text, None if "," in text else ".")
+    except AmbiguousError as error:
+        raise ModelError(f"{key or 'the value'}: {error}; write it with no comma") from None
+    except ValueError:
+        return words.get(text.casefold(), text)
+    return int(number) if number.is_integer() and abs(number) <= 1e15 else number

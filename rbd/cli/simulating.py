@@ -1,0 +1,102 @@
+"""The command that simulates."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from rbd.cli.options import (
+    Ages,
+    AsJson,
+    Encoding,
+    Failed,
+    Model,
+    Settings,
+    Texts,
+    Top,
+    Working,
+    assignments,
+    in_known_state,
+    open_model,
+    print_json,
+)
+from rbd.errors import RbdError, UnsupportedError
+from rbd.studies.summary import useful_times
+
+
+def simulate(
+    model: Model,
+    horizon: Annotated[
+        float | None, typer.Option(help="The time to simulate. The default spans the life.")
+    ] = None,
+    runs: Annotated[
+        int | None, typer.Option(help="10,000; with --precision, the most to use.")
+    ] = None,
+    precision: Annotated[
+        float | None,
+        typer.Option(help="Run until the interval is within this share, such as 0.01."),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="One seed gives one result, on any workers.")
+    ] = None,
+    repair: Annotated[bool, typer.Option(help="Whether failed parts are repaired.")] = True,
+    replace_at: Annotated[
+        Texts, typer.Option(metavar="PART=AGE", help="Replace a component at this age.")
+    ] = None,
+    confidence: Annotated[float, typer.Option(help="The level of the intervals.")] = 0.95,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    settings: Settings = None,
+    failed: Failed = None,
+    working: Working = None,
+    ages: Ages = None,
+    as_json: AsJson = False,
+    encoding: Encoding = None,
+    top: Top = None,
+) -> None:
+    """Simulate any model. Ctrl-C stops it and reports the runs that are done."""
+    system = in_known_state(open_model(model, settings, encoding, top), failed, working, ages)
+    horizon = (useful_times(system)[-1] or 1.0) if horizon is None else horizon
+    with _cluster(scheduler) as executor:
+        result = system.simulate(
+            horizon,
+            runs,
+            seed,
+            executor,
+            precision=precision,
+            repair=repair,
+            replace_at=assignments(replace_at, "--replace-at"),
+            confidence=confidence,
+        )
+    if as_json:
+        print_json(result)
+    else:
+        policy = "with repair" if repair and system.is_repairable else "no repair"
+        end = f"{horizon:g} {system.unit or ''}".strip()
+        print(
+            f"{system.name or model}: {result.runs:,} runs to {end}, {policy}, seed {result.seed}"
+        )
+        print(f"\n{result}")
+    if result.interrupted:
+        raise typer.Exit(130)
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UnsupportedError(
+            "--scheduler needs Dask: install rbd-graph with its extra 'cluster'"
+        ) from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise RbdError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client

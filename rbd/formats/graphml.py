@@ -1,0 +1,97 @@
+"""The system graph as GraphML. Values that are not scalars are written as JSON text."""
+
+import io
+import json
+import warnings
+from typing import Any
+
+import networkx as nx
+
+from rbd.errors import LimitError, ModelError
+from rbd.files import StrPath
+from rbd.formats.documents import to_json
+from rbd.formats.laws import law_from_data, law_to_data
+from rbd.formats.model_writer import causes_to_data
+from rbd.model.network import Topology
+from rbd.model.policy import CommonCause
+from rbd.system import System
+
+
+def _topology(data: dict[str, Any]) -> Topology:
+    junctions = tuple((place, member) for place, member in data["junctions"])
+    links = tuple((a, b, member) for a, b, member in data["links"])
+    return Topology(junctions, links, data["source"], data["target"], data["directed"])
+
+
+_CODECS: dict[str, tuple[Any, Any]] = {
+    "life": (law_to_data, law_from_data),
+    "repair": (law_to_data, law_from_data),
+    "topology": (Topology._asdict, _topology),
+    "common_causes": (causes_to_data, lambda data: [CommonCause(k, **v) for k, v in data.items()]),
+}
+
+
+def write_graphml(system: System) -> bytes:
+    def encoded(attributes: Any) -> dict[str, Any]:
+        present = {
+            key: value for key, value in attributes.items() if value is not None and value != ()
+        }
+        written = {
+            k: to_json(_CODECS[k][0](v), None) if k in _CODECS else v for k, v in present.items()
+        }
+        is_nameless = "kind" in attributes and attributes.get("name", "") is None
+        return written | ({"nameless": True} if is_nameless else {})
+
+    graph: Any = nx.DiGraph(**encoded(system.graph.graph))
+    graph.add_nodes_from((key, encoded(data)) for key, data in system.graph.nodes.items())
+    for group, members in system.graph.adjacency():
+        # Editors reorder edges, but the order of members decides take-overs and priorities.
+        graph.add_edges_from(
+            (group, key, {**edge, "position": i}) for i, (key, edge) in enumerate(members.items())
+        )
+    stream = io.BytesIO()
+    nx.write_graphml_xml(graph, stream, named_key_ids=True)
+    return stream.getvalue()
+
+
+def read_graphml(text: str, path: StrPath) -> System:
+    """The text must have passed the safe parser."""
+
+    def decoded(attributes: dict[str, Any], owner: str) -> dict[str, Any]:
+        values = dict(attributes)
+        for key in values.keys() & _CODECS.keys():
+            try:
+                values[key] = _CODECS[key][1](json.loads(values[key]))
+            except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+                raise ModelError(f"the {key} of {owner} cannot be read: {error}") from None
+        return values | ({"name": None} if values.pop("nameless", False) else {})
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            read: Any = nx.parse_graphml(text)
+        if not read.is_directed() or read.is_multigraph():
+            raise ModelError(
+                "a system's graph is directed, with one edge from a group to each member"
+            )
+        defaults = read.graph.pop("node_default", {}), read.graph.pop("edge_default", {})
+        graph: Any = nx.DiGraph()
+        graph.graph.update(decoded(read.graph, "the graph"))
+        graph.add_nodes_from(
+            (key, decoded(defaults[0] | data, repr(key))) for key, data in read.nodes.items()
+        )
+        for group, member, edge in sorted(
+            read.edges.data(), key=lambda e: e[2].get("position", float("inf"))
+        ):
+            graph.add_edge(group, member, **(defaults[1] | edge))
+        return System.from_graph(graph)
+    except LimitError:
+        raise
+    except (
+        nx.NetworkXError,
+        ValueError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+    ) as error:
+        raise ModelError(f"{path}: {error}") from None

@@ -1,0 +1,289 @@
+"""A model file as a system. All of its problems are reported at once, each with its line."""
+
+import warnings
+from collections.abc import Hashable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rbd.errors import ModelError, ModelWarning
+from rbd.files import StrPath
+from rbd.formats import documents
+from rbd.formats.documents import Entry
+from rbd.formats.entries import Entries, Reported
+from rbd.formats.laws import law_from_data
+from rbd.formats.model_writer import FORMAT
+from rbd.formats.parts import OPTIONS, read_parts
+from rbd.laws.base import Law
+from rbd.laws.registry import law_class
+from rbd.model.blocks import Component, Group, Member, copies
+from rbd.model.network import Topology
+from rbd.model.policy import CommonCause, system_group
+from rbd.model.rebuild import ATTRIBUTES, make_group_of
+from rbd.system import System, system_of
+from rbd.walks import Call, unwind
+
+GROUP_KINDS = [kind for kind in ATTRIBUTES if kind != "component"]
+NETWORK_KEYS = ("nodes", "source", "target", "directed")
+SECTIONS = (
+    "format",
+    "name",
+    *ATTRIBUTES["system"],
+    "laws",
+    "parts",
+    "components",
+    "blocks",
+    "system",
+)
+
+
+def read_model(text: str, path: StrPath) -> System:
+    document, duplicates = documents.parse(text, path)
+    reader = _Reader(path, duplicates)
+    system = reader.attempt(document.line, partial(reader.system, document))
+    reader.raise_problems()
+    assert system is not None
+    if reader.unused:
+        names = ", ".join(map(repr, list(reader.unused)[:10])) + ", ..." * (len(reader.unused) > 10)
+        place = next(iter(reader.unused.values()))
+        warnings.warn(f"{place}: defined but never used: {names}", ModelWarning, stacklevel=3)
+    return system
+
+
+class _Reader(Entries):
+    def __init__(self, path: StrPath, problems: list[tuple[int, str]]) -> None:
+        super().__init__(path, problems)
+        self.unused: dict[str, str] = {}  # each with its file and line
+        self._laws: dict[str, Law | None] = {}
+        self._built: dict[str, Component | Group | None] = {}  # None if it is faulty
+        self._defined: dict[str, str] = {}
+        self._groups: dict[str, Entry] = {}
+        self._open: dict[str, None] = {}
+        self._names_are_complete = True
+
+    def system(self, document: Entry) -> System:
+        self._check_format(self.mapping(document, "a model file"))
+        sections = self.mapping(document, "the model", (*SECTIONS, "$schema"))
+        for name, entry in self._section(sections, "laws").items():
+            self._laws[name] = self._law(entry, f"law {name!r}")
+        if "parts" in sections:
+            self._names_are_complete = False
+            self.attempt(sections["parts"].line, partial(self._parts, sections["parts"]))
+        for name, entry in self._section(sections, "components").items():
+            self._define(name, f"{self.path}:{entry.key_line}", entry.key_line)
+            self._built[name] = self.attempt(entry.key_line, partial(self._component, name, entry))
+        for name, entry in self._section(sections, "blocks").items():
+            self._define(name, f"{self.path}:{entry.key_line}", entry.key_line)
+            self._groups[name] = entry
+        settings = self._options(sections, ("name", *ATTRIBUTES["system"]), "the model")
+        root = self.attempt(1, partial(self.required, sections, "system", 1, "the model"))
+        top = unwind(self._member(root)) if root else None
+        unused = dict(self.unused)
+        for name, group in self._groups.items():
+            unwind(self._named(name, group.key_line))
+        self.unused = unused
+        if settings is None or root is None or top is None:
+            raise Reported
+        system = self.attempt(root.line, lambda: system_of(system_group(top, **settings)))
+        if system is None:
+            raise Reported
+        return system
+
+    def _check_format(self, sections: dict[str, Entry]) -> None:
+        if "format" in sections and self.number(sections["format"], "format") != FORMAT:
+            raise self.note(
+                sections["format"].line,
+                f"format {sections['format'].value} is not known to this release, which reads "
+                f"format {FORMAT}; upgrade rbd",
+            )
+
+    def _section(self, sections: dict[str, Entry], key: str) -> dict[str, Entry]:
+        return self.attempt(1, partial(self.mapping, sections.get(key), key)) or {}
+
+    def _define(self, name: str, place: str, line: int) -> None:
+        if name in self._defined:
+            self.note(line, f"two things are named {name!r}, at {self._defined[name]} and {place}")
+        self._defined[name] = self.unused[name] = place
+
+    def _law(self, entry: Entry, what: str) -> Law | None:
+        if isinstance(entry.value, str):
+            if entry.value not in self._laws:
+                hint = self.hint(entry.value, self._laws) or "; define it under 'laws'"
+                self.note(entry.line, f"undefined law {entry.value!r} in {what}{hint}")
+            return self._laws.get(entry.value)
+
+        def build() -> Law:
+            kind = self.required(self.mapping(entry, what), "law", entry.line, what)
+            law = self.attempt(kind.line, lambda: law_class(self.text(kind, "law")), f"{what}: ")
+            problems = len(self.problems)
+            fields = self.mapping(entry, what, ("law", *law.parameter_names())) if law else {}
+            if law is None or len(self.problems) > problems:
+                raise Reported
+            return law_from_data({key: self.anything(value, key) for key, value in fields.items()})
+
+        return self.attempt(entry.line, build, f"{what}: ")
+
+    def _parts(self, entry: Entry) -> None:
+        fields = (
+            {"file": entry}
+            if isinstance(entry.value, str)
+            else self.mapping(entry, "parts", ("file", *OPTIONS))
+        )
+        self.required(fields, "file", entry.line, "parts")
+        options = {key: self.text(value, key) for key, value in fields.items()}
+        path = Path(self.path).parent / options.pop("file")
+        for name, place, part in read_parts(path, self._laws, options):
+            self._define(name, place, entry.line)
+            self._built[name] = part if isinstance(part, Component) else None
+            self.problems += [(entry.line, f"{place}: {part}")] * isinstance(part, ModelError)
+        self._names_are_complete = True
+
+    def _component(self, key: str, entry: Entry) -> Component:
+        what, keys = f"component {key!r}", ("name", *ATTRIBUTES["component"])
+        fields = self.mapping(entry, what, keys)
+        options = self._options(fields, keys, what)
+        self.required(fields, "life", entry.key_line, what)
+        if options is None:
+            raise Reported
+        return Component(**{"name": key, **options})
+
+    def _options(
+        self, fields: dict[str, Entry], keys: tuple[str, ...], what: str
+    ) -> dict[str, Any] | None:
+        readers: dict[str, Any] = {
+            "life": self._law,
+            "repair": self._law,
+            "common_causes": self._causes,
+        }
+        readers |= dict.fromkeys(("name", "unit", "source", "target"), self.text)
+        readers |= dict.fromkeys(("queue", "state"), lambda *given: self.text(*given).casefold())
+        readers |= dict.fromkeys(("fails_while_down", "directed"), self.truth)
+        options = {
+            key: self.attempt(
+                entry.line, partial(readers.get(key, self.number), entry, f"the {key} of {what}")
+            )
+            for key, entry in fields.items()
+            if key in keys and entry.value is not None
+        }
+        return None if any(value is None for value in options.values()) else options
+
+    def _causes(self, entry: Entry, what: str) -> list[CommonCause]:
+        causes = []
+        for name, declared in self.mapping(entry, what).items():
+            title = f"common cause {name!r}"
+            fields = self.mapping(declared, title, ("members", "beta"))
+            members, beta = (
+                self.required(fields, key, declared.line, title) for key in ("members", "beta")
+            )
+            names = [self.text(member, "a member") for member in self.sequence(members, "members")]
+            causes.append(CommonCause(name, names, self.number(beta, "beta")))
+        return causes
+
+    def _member(self, entry: Entry) -> Call[Member | None]:
+        if isinstance(entry.value, str):
+            return (yield self._named(entry.value, entry.line))  # type: ignore[no-any-return]
+        if not (isinstance(entry.value, dict) and "copies" in entry.value):
+            return (yield self._group(entry, None))  # type: ignore[no-any-return]
+        fields = self.mapping(entry, "copies", ("copies", "of"))
+        original = self.attempt(
+            entry.line, partial(self.required, fields, "of", entry.line, "copies")
+        )
+        block = (yield self._member(original)) if original else None
+        count = self.attempt(entry.line, partial(self.number, fields["copies"], "copies"))
+        if block is None or count is None:
+            return None
+        return self.attempt(entry.line, partial(copies, block, count))  # type: ignore[arg-type]
+
+    def _named(self, name: str, line: int) -> Call[Component | Group | None]:
+        self.unused.pop(name, None)
+        if name in self._open:
+            cycle = [*list(self._open)[list(self._open).index(name) :], name]
+            self.note(line, f"a group contains itself, a cycle: {' -> '.join(map(repr, cycle))}")
+        elif name in self._groups and name not in self._built:
+            self._open[name] = None
+            self._built[name] = yield self._group(self._groups[name], name)
+            del self._open[name]
+        elif name not in self._built and self._names_are_complete:
+            self.note(line, f"undefined name {name!r}{self.hint(name, self._defined)}")
+        return self._built.get(name)
+
+    def _group(self, entry: Entry, key: str | None) -> Call[Group | None]:
+        what = f"block {key!r}" if key else "a group"
+        head = self.attempt(entry.line, partial(self._head, entry, what))
+        if head is None:
+            return None
+        kind, fields, options, listed = head
+        members: dict[Hashable, Any] = {}
+        for position, member in enumerate(listed):
+            members[position] = yield self._member(member)
+        if options is None or None in members.values():
+            return None
+        name = options.pop("name", None if "name" in fields else key)
+        return self.attempt(entry.line, partial(make_group_of, kind, name, options, members))
+
+    def _head(
+        self, entry: Entry, what: str
+    ) -> tuple[str, dict[str, Entry], dict[str, Any] | None, list[Entry]]:
+        """A group's kind, its fields, its options, and the entries of its members."""
+        given = self.mapping(entry, what) if isinstance(entry.value, dict) else {}
+        kinds = [kind for kind in GROUP_KINDS if kind in given]
+        if len(kinds) != 1:
+            hints = (self.hint(key, (*GROUP_KINDS, "copies")) for key in given if not kinds)
+            found = f", but has {', '.join(map(repr, given))}" if given else ""
+            hint = next(filter(None, hints), "")
+            raise self.note(
+                entry.line, f"{what} needs one of {', '.join(GROUP_KINDS)}{found}{hint}"
+            )
+        (kind,) = kinds
+        keys = ("name", *(NETWORK_KEYS if kind == "network" else ATTRIBUTES[kind]))
+        fields = self.mapping(entry, what, (kind, *keys))
+        options = self._options(fields, tuple(key for key in keys if key != "nodes"), what)
+        for key in {"k_of_n": ["k"], "network": ["source", "target"]}.get(kind, []):
+            if (
+                self.attempt(entry.line, partial(self.required, fields, key, entry.line, what))
+                is None
+            ):
+                options = None
+        if kind == "network":
+            return (
+                kind,
+                fields,
+                options,
+                self._places(fields, options or {"source": "", "target": ""}),
+            )
+        listed = [fields[kind]] if kind == "system" else self.sequence(fields[kind], kind)
+        return kind, fields, options, listed
+
+    def _places(self, fields: dict[str, Entry], options: dict[str, Any]) -> list[Entry]:
+        """Put a network's topology among its options, and return its members."""
+        members: list[Entry] = []
+
+        def position(entry: Entry | None) -> int | None:
+            if entry is None or entry.value is None:
+                return None
+            members.append(entry)
+            return len(members) - 1
+
+        nodes = self.mapping(fields.get("nodes"), "nodes")
+        junctions = {place: position(entry) for place, entry in nodes.items()}
+        links = []
+        for entry in self.sequence(fields["network"], "network"):
+            link = self.mapping(entry, "a link", ("from", "to", "block"))
+            a, b = (
+                self.text(self.required(link, end, entry.line, "a link"), end)
+                for end in ("from", "to")
+            )
+            links.append((a, b, position(link.get("block"))))
+        linked = dict.fromkeys(place for link in links for place in link[:2])
+        for place, entry in nodes.items():
+            if place not in linked and entry.value is not None:
+                warnings.warn(
+                    f"{self.path}:{entry.key_line}: "
+                    f"node {place!r} is on no link{self.hint(place, linked)}",
+                    ModelWarning,
+                    stacklevel=2,
+                )
+        ends = options.pop("source"), options.pop("target"), options.pop("directed", False)
+        junctions |= {place: None for place in linked if place not in junctions}
+        options["topology"] = Topology(tuple(junctions.items()), tuple(links), *ends)
+        return members

@@ -1,0 +1,74 @@
+"""The one place where a user's file is opened and decoded."""
+
+import codecs
+import re
+import warnings
+from pathlib import Path
+
+from rbd.errors import LimitError, ModelError, ModelWarning
+from rbd.files import StrPath
+from rbd.limit import current_limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: StrPath) -> bytes:
+    most = current_limits().file_bytes
+    try:
+        with Path(path).open("rb") as stream:
+            data = stream.read(most + 1)
+    except (OSError, ValueError) as error:
+        raise ModelError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    if len(data) > most:
+        raise too_large(path)
+    return data
+
+
+def too_large(path: StrPath) -> LimitError:
+    most = current_limits().file_bytes
+    return LimitError(f"{path} holds more than {most:,} bytes; raise rbd.limits(file_bytes=...)")
+
+
+def decode(data: bytes, path: StrPath, encoding: str | None = None) -> str:
+    """Text with plain line ends. A code page that has to be guessed is named in a warning."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    chosen = marked or encoding or _guess(data, path)
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise ModelError(f"{path}: there is no encoding {chosen!r}") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise ModelError(f"{path}:{line}: this is not {chosen} text; save it as UTF-8") from None
+    if "\0" in text:
+        raise ModelError(f"{path} is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _guess(data: bytes, path: StrPath) -> str:
+    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > len(data[:4000]) / 16:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode()
+    except UnicodeError:
+        # Russian words are all high bytes; Polish ones have them among Latin letters.
+        words = re.findall(rb"[A-Za-z\x80-\x9f\xa1-\xff]{2,}", data)
+        high = [word for word in words if not word.isascii()]
+        russian = sum(min(word) >= 0x80 for word in high) > len(high) / 2
+        page = "cp1251" if russian else "cp1250"
+        sample = b"".join(high[:1]).decode(page, "replace")
+        warnings.warn(
+            f"{path} is not UTF-8, and is read as Windows-{page[2:]}; if {sample!r} is wrong, "
+            "save the file as UTF-8 or give its encoding",
+            ModelWarning,
+            stacklevel=2,
+        )
+        return page
+    return "utf-8"

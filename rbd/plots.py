@@ -1,0 +1,238 @@
+"""Plots. Each takes a Matplotlib Axes, or makes one, and returns it; none shows it.
+
+A new Axes comes from pyplot only if the caller has imported pyplot. ``style`` goes to the line.
+"""
+
+import io
+import itertools
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy
+
+from rbd import checks
+from rbd.checks import Array, Times
+from rbd.errors import ModelError, UnsupportedError
+from rbd.exact.importance import Importance
+from rbd.files import StrPath, write_atomically
+from rbd.laws.adapter import as_law
+from rbd.laws.fitting import Fit
+from rbd.laws.standard import Lognormal
+from rbd.model.blocks import Component
+from rbd.studies.summary import axis_heading, useful_times
+from rbd.studies.sweeps import Sweep
+from rbd.studies.uncertainty import Band
+from rbd.system import System
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = [
+    "band",
+    "hazard",
+    "importance",
+    "new_axes",
+    "probability",
+    "reliability",
+    "save",
+    "sweep",
+    "unavailability",
+    "unreliability",
+]
+
+
+def new_axes(ax: "Axes | None" = None, *, detached: bool = False) -> "Axes":
+    """The Axes that is given, or a new one in rbd's style; if ``detached``, unknown to pyplot."""
+    if ax is not None:
+        return ax
+    from matplotlib.figure import Figure
+
+    pyplot = None if detached else sys.modules.get("matplotlib.pyplot")
+    make = pyplot.figure if pyplot else Figure
+    created: Axes = make(figsize=(5.6, 3.6)).add_axes((0.15, 0.14, 0.82, 0.78))
+    created.grid(color="#e4e7eb")
+    created.set_axisbelow(True)
+    created.spines[["top", "right"]].set_visible(False)
+    return created
+
+
+def save(ax: "Axes", path: StrPath) -> None:
+    """Write the Axes' figure as SVG, PNG or PDF. A failure leaves the old file whole."""
+    kind, stream, figure = Path(path).suffix.lower()[1:], io.BytesIO(), ax.get_figure(root=True)
+    if kind not in ("svg", "png", "pdf") or figure is None:
+        raise ModelError(f"cannot plot to {path}: the suffix must be .svg, .png or .pdf")
+    figure.savefig(stream, format=kind, dpi=150, bbox_inches="tight")
+    write_atomically(path, stream.getvalue())
+
+
+def reliability(
+    subject: object,
+    times: Times | None = None,
+    ax: "Axes | None" = None,
+    *,
+    repair: bool = False,
+    **style: Any,
+) -> "Axes":
+    """Of a system or a law. With no ``times``, they span its life."""
+    system, t = _prepared(subject, times)
+    return _curve(system, t, system.reliability(t, repair=repair), "reliability", ax, style)
+
+
+def unreliability(
+    subject: object,
+    times: Times | None = None,
+    ax: "Axes | None" = None,
+    *,
+    repair: bool = False,
+    **style: Any,
+) -> "Axes":
+    """On a logarithmic axis, which shows at most sixteen decades."""
+    system, t = _prepared(subject, times)
+    return _logarithmic(
+        _curve(system, t, system.unreliability(t, repair=repair), "unreliability", ax, style)
+    )
+
+
+def hazard(
+    subject: object,
+    times: Times | None = None,
+    ax: "Axes | None" = None,
+    *,
+    repair: bool = False,
+    **style: Any,
+) -> "Axes":
+    system, t = _prepared(subject, times)
+    title = f"hazard (per {system.unit})" if system.unit else "hazard"
+    return _curve(system, t, system.hazard(t, repair=repair), title, ax, style)
+
+
+def unavailability(
+    system: System, times: Times | None = None, ax: "Axes | None" = None, **style: Any
+) -> "Axes":
+    system, t = _prepared(system, times, points=600)
+    return _curve(system, t, system.unavailability(t), "unavailability", ax, style)
+
+
+def importance(
+    result: Importance, ax: "Axes | None" = None, *, measure: str = "criticality", top: int = 10
+) -> "Axes":
+    """Bars for the most critical parts."""
+    ax, names = new_axes(ax), list(itertools.islice(result, top))
+    ax.barh(range(len(names)), [np.ravel(getattr(result[name], measure))[-1] for name in names])
+    ax.set_yticks(range(len(names)), [_plain(name) for name in names])
+    ax.set(xlabel=measure.replace("_", "-"), ylim=(len(names) - 0.4, -0.6))
+    _fit_labels(ax)
+    return ax
+
+
+def sweep(result: Sweep, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    ax = new_axes(ax)
+    ax.plot(result.values, result.results, **{"marker": "o", **style})
+    ax.set_xlabel(_plain(result.parameter))
+    return ax
+
+
+def band(result: Band, times: Times, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    """The median and the band of a curve that was measured at these times."""
+    ax, t = new_axes(ax), checks.numbers(times, "the time")
+    (line,) = ax.plot(t, result.median, **{"label": "median", **style})
+    ax.fill_between(
+        t,
+        result.low,
+        result.high,
+        color=line.get_color(),
+        alpha=0.2,
+        lw=0,
+        label=f"{100 * result.confidence:g}% band",
+    )
+    ax.legend(frameon=False)
+    return ax
+
+
+def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
+    """The failures on the paper that makes the fitted law a straight line, with its band.
+
+    Ranks allow for suspensions by Johnson's method, and become chances by Bernard's formula.
+    """
+    ax, total, rank, ranks = new_axes(ax), fit.failures.size + fit.suspensions.size, 0.0, []
+    for failed, time in enumerate(fit.failures):
+        at_risk = total - failed - np.searchsorted(fit.suspensions, time)
+        rank += (total + 1 - rank) / (1 + at_risk)
+        ranks.append(rank)
+
+    def height(chance: Any) -> Any:
+        chance = np.clip(chance, 1e-15, 1 - 1e-15)
+        return (
+            scipy.special.ndtri(chance)
+            if isinstance(fit.law, Lognormal)
+            else np.log(-np.log1p(-chance))
+        )
+
+    chances = (np.array(ranks) - 0.3) / (total + 0.4)
+    t = np.geomspace(fit.failures[0] / 1.5, fit.failures[-1] * 1.5, 50)
+    draws = [
+        fit.draw(*point).unreliability(t) for point in scipy.stats.qmc.Sobol(2, rng=0).random(512)
+    ]
+    low, high = np.quantile(draws, [(1 - fit.confidence) / 2, (1 + fit.confidence) / 2], axis=0)
+    ax.fill_between(
+        t, height(low), height(high), alpha=0.2, lw=0, label=f"{100 * fit.confidence:g}% band"
+    )
+    ax.plot(t, height(fit.law.unreliability(t)), label=f"fitted {type(fit.law).__name__}")
+    ax.plot(fit.failures, height(chances), "o", color="#1f2933", markersize=4, label="failures")
+    ticks = np.array([1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99, 0.999])
+    ax.set_yticks(height(ticks), [f"{100 * tick:g}%" for tick in ticks])
+    ax.set(
+        xscale="log",
+        xlabel="age",
+        ylabel="failed",
+        ylim=(height(chances[0]) - 0.8, height(chances[-1]) + 0.6),
+    )
+    ax.legend(frameon=False, loc="lower right")
+    return ax
+
+
+def _prepared(subject: object, times: Times | None, points: int = 200) -> tuple[System, Array]:
+    system = subject if isinstance(subject, System) else System(Component("law", as_law(subject)))
+    if system.axis == "none":
+        raise UnsupportedError(f"{subject} does not change with time, so it has no curve")
+    if times is None:
+        return system, np.linspace(0, useful_times(system)[-1], points + 1)
+    return system, checks.numbers(times, "the time", 0)
+
+
+def _curve(
+    system: System, t: Array, values: Array, title: str, ax: "Axes | None", style: dict[str, Any]
+) -> "Axes":
+    ax = new_axes(ax)
+    (line,) = ax.plot(t, values, **style)
+    ax.set(xlabel=_plain(axis_heading(system.axis, system.unit)), ylabel=_plain(title))
+    ax.margins(x=0)
+    if "label" in style:
+        line.set_label(_plain(style["label"]))
+        ax.legend(frameon=False)
+    return ax
+
+
+def _logarithmic(ax: "Axes") -> "Axes":
+    values = np.concatenate([np.asarray(line.get_ydata(), float) for line in ax.lines])
+    if (values > 0).any():
+        ax.set_yscale("log", nonpositive="mask")
+        ax.set_ylim(max(values[values > 0].min(), 1e-16 * values.max()) / 2, 2 * values.max())
+        ax.yaxis.set_major_formatter("{x:g}")  # mathtext would take longer than all the rest
+        ax.minorticks_off()
+    return ax
+
+
+def _fit_labels(ax: "Axes") -> None:
+    """Make room for long names, on a figure that holds nothing else."""
+    if len(ax.figure.axes) == 1:
+        longest = max(len(label.get_text()) for label in ax.get_yticklabels())
+        left = min(0.55, 0.05 + 0.015 * longest)
+        ax.set_position((left, 0.14, 0.97 - left, 0.78))
+
+
+def _plain(text: object) -> str:
+    """Matplotlib reads dollars as mathematics, and hides a label that starts with a low line."""
+    return str(text).replace("$", r"\$").replace("_", "\u200b_", int(str(text).startswith("_")))

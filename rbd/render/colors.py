@@ -1,0 +1,61 @@
+"""Colouring blocks by a figure, on a logarithmic scale."""
+
+import math
+
+import numpy as np
+
+from rbd import checks
+from rbd.errors import ModelError, suggestion
+from rbd.exact.importance import MEASURES
+from rbd.laws.derived import aged
+from rbd.model.addresses import Addresses
+from rbd.model.structure import Node
+from rbd.system import System, structure_of
+
+_CHOICES = ("unreliability", "fussell_vesely", *MEASURES)
+# Light enough throughout for dark text, and ordered in grey too.
+_RAMP = np.array([(255, 252, 228), (254, 226, 150), (253, 174, 97), (244, 115, 85)])
+
+
+def own_unreliability(component: Node, time: float) -> float:
+    """By the component's law, in service all the time and with its common cause included."""
+    if "state" in component.options:
+        return component.life.unreliability()
+    return aged(component.options["life"], component.options.get("age", 0.0)).unreliability(time)
+
+
+class Coloring:
+    def __init__(self, system: System, measure: str, at: float | None) -> None:
+        if measure not in _CHOICES:
+            hint = suggestion(measure, _CHOICES) or f"; choose from {', '.join(_CHOICES)}"
+            raise ModelError(f"blocks cannot be coloured by {measure!r}{hint}")
+        if at is None and system.axis != "none" and measure != "structural":
+            raise ModelError(f"colouring by {measure} needs a time: give at")
+        structure, time = structure_of(system), checks.non_negative(at or 0, "the time")
+        if measure == "unreliability":
+            self.values = {node: own_unreliability(node, time) for node in structure.components}
+        else:
+            importance, addresses = system.importance(time), Addresses(structure)
+            self.values = {
+                n: getattr(importance[addresses.label(n)], measure) for n in structure.components
+            }
+        self.symbol = "Q" if measure == "unreliability" else measure.replace("_", "-")
+        when = "" if at is None else f" at {at:g} {system.unit or ''}".rstrip()
+        self.title = (
+            "unreliability Q of each block in service" if self.symbol == "Q" else self.symbol
+        ) + when
+        logs = [math.log10(value) for value in self.values.values() if 0 < value < math.inf]
+        self._high = math.ceil(max(logs, default=0))
+        self._low = max(min(math.floor(min(logs, default=0)), self._high - 1), self._high - 12)
+
+    def color(self, value: float) -> str:
+        if not value > 0:
+            return "#ffffff"
+        stops = np.linspace(self._low, self._high, len(_RAMP))
+        return "#" + "".join(
+            f"{round(np.interp(math.log10(value), stops, c)):02x}" for c in _RAMP.T
+        )
+
+    def legend(self) -> list[float]:
+        step = math.ceil((self._high - self._low) / 4)
+        return [10.0**power for power in range(self._high, self._low - 1, -step)][::-1]

@@ -1,0 +1,121 @@
+"""A Graphviz graph that renders with the library inside PyGraphviz, and the text in its labels."""
+
+import html
+import math
+import textwrap
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import graphviz
+
+from rbd.errors import ModelError
+from rbd.files import StrPath, write_atomically
+from rbd.render.fonts import FAMILY, start_graphviz, text_width
+
+INK, MUTED, ALARM = "#1f2933", "#52606d", "#b42318"
+FORMATS = ("svg", "png", "pdf", "dot", "gv")
+_DPI, _MOST_PIXELS, _LONGEST_SIDE = 150, 60e6, 30_000
+_graphviz_lock = threading.Lock()  # the library has global state
+
+
+class Drawing(graphviz.Digraph):  # type: ignore[misc]
+    """A ``graphviz.Digraph`` whose ``pipe`` and ``write`` need no ``dot`` on the path."""
+
+    def pipe(
+        self, format: str | None = None, *_: Any, encoding: str | None = None, **__: Any
+    ) -> Any:
+        """The picture as bytes, or as text if an ``encoding`` is given."""
+        format = format or self.format
+        with _graphviz_lock:
+            graph = _laid_out(self.source, self.graph_attr.get("layout", "dot"))
+            if format == "png" and "dpi" not in self.graph_attr:
+                width, height = (float(x) / 72 + 1 for x in graph.graph_attr["bb"].split(",")[2:])
+                fitting = min(
+                    math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height)
+                )
+                graph.graph_attr["dpi"] = min(_DPI, fitting)
+            data = graph.draw(format=format)
+        return data.decode(encoding) if encoding else data
+
+    def write(self, path: StrPath) -> None:
+        """Write SVG, PNG, PDF or DOT, by the suffix."""
+        format = Path(path).suffix.lower().lstrip(".")
+        if format not in FORMATS:
+            raise ModelError(f"cannot draw {path}: the suffix must be .svg, .png, .pdf or .dot")
+        write_atomically(path, self.source if format in ("dot", "gv") else self.pipe(format))
+
+
+def new_drawing(title: str | None, **attributes: str) -> Drawing:
+    text = {"fontname": FAMILY, "fontsize": "11", "fontcolor": INK}
+    graph = {**text, "bgcolor": "white", "pad": "0.15", **attributes}
+    if title:
+        graph |= {"label": label([Line(title, 13, bold=True)]), "labelloc": "t"}
+    return Drawing(
+        "rbd", graph_attr=graph, node_attr={**text, "color": INK}, edge_attr={**text, "color": INK}
+    )
+
+
+def _laid_out(source: str, engine: str) -> Any:
+    """The graph with positions. Those given for the engine ``nop2`` are kept."""
+    import pygraphviz
+
+    start_graphviz()
+    graph = pygraphviz.AGraph(string=source)
+    if engine != "nop2":
+        graph.graph_attr.pop("layout", None)
+        graph.layout(engine)
+    graph.has_layout = True
+    return graph
+
+
+def positions(drawing: Drawing) -> Any:
+    """A drawing as ``dot`` lays it out."""
+    with _graphviz_lock:
+        return _laid_out(drawing.source, "dot")
+
+
+class Line(NamedTuple):
+    text: str
+    size: float = 11
+    color: str = INK
+    bold: bool = False
+
+
+def wrapped(line: Line, letters: int) -> list[Line]:
+    """Split at line breaks, and between words where it is long."""
+    parts = line.text.expandtabs(4).split("\n")
+    rows = (
+        textwrap.wrap(p, letters, break_on_hyphens=False, break_long_words=False)
+        if len(p) > letters
+        else [p]
+        for p in parts
+    )
+    return [line._replace(text=text) for row in rows for text in row if text.strip()]
+
+
+def extent(lines: Sequence[Line], in_one_row: bool = False) -> tuple[float, float]:
+    widths = [text_width(line.text, line.size, line.bold) for line in lines]
+    heights = [1.25 * line.size for line in lines]
+    if in_one_row:
+        return sum(widths) + 8 * (len(lines) - 1), max(heights)
+    return max(widths, default=0), sum(heights)
+
+
+def label(lines: Sequence[Line], in_one_row: bool = False) -> str:
+    """An HTML-like label in which the text stays text."""
+    cells = []
+    for line in lines:
+        # Graphviz expands \N and its kin even here, and trips on a bracket that stands alone.
+        text = html.escape(line.text).replace("\\", "\\\\").replace("]", "&#93;")
+        text = f"<b>{text}</b>" if line.bold else text
+        cells.append(
+            f'<td><font point-size="{line.size:g}" color="{line.color}">{text}</font></td>'
+        )
+    rows = ('<td width="8"></td>' if in_one_row else "</tr><tr>").join(cells)
+    return (
+        f'<<table border="0" cellspacing="0" cellpadding="0"><tr>{rows}</tr></table>>'
+        if cells
+        else ""
+    )

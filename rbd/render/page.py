@@ -1,0 +1,119 @@
+"""A self-contained HTML page, built up section by section."""
+
+import io
+import re
+import threading
+from collections.abc import Iterable, Mapping
+from importlib.metadata import version
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any, Self
+
+from rbd.files import StrPath, write_atomically
+from rbd.results import Result, Table, cell_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from rbd.render.drawing import Drawing
+
+_matplotlib_lock = threading.Lock()  # its settings are global
+
+
+class Report:
+    """A page that works offline and prints well. All text that it is given stays text.
+
+    Examples
+    --------
+    >>> page = Report("Hoist 3").section("Notes").text("Rope <new> in May.")
+    >>> "&lt;new&gt;" in page.html()
+    True
+    """
+
+    def __init__(self, title: str, subtitle: str = "") -> None:
+        self._title, self._subtitle = title, subtitle
+        self._sections: list[tuple[str, list[dict[str, Any]]]] = [("", [])]
+        self._pictures = 0
+
+    def section(self, heading: str) -> Self:
+        self._sections.append((heading, []))
+        return self
+
+    def text(self, text: str, *, alarm: bool = False) -> Self:
+        return self._add("text", text=text, alarm=alarm)
+
+    def items(self, items: Iterable[str]) -> Self:
+        return self._add("items", entries=list(items))
+
+    def figures(self, figures: Iterable[tuple[str, str]]) -> Self:
+        """Headline figures, each a value with its unit and the words that say what it is."""
+        return self._add("figures", entries=list(figures))
+
+    def table(self, table: Table | Result, caption: str = "") -> Self:
+        columns, rows = table.table() if isinstance(table, Result) else table
+        numeric = [not any(isinstance(row[i], str) for row in rows) for i in range(len(columns))]
+        cells = [list(map(cell_text, row)) for row in rows]
+        return self._add("table", columns=columns, rows=cells, numeric=numeric, caption=caption)
+
+    def plots(self, plots: Mapping[str, "Axes"]) -> Self:
+        """Plots side by side, by their captions."""
+        import matplotlib
+
+        drawn = []
+        for caption, ax in plots.items():
+            stream, figure = io.StringIO(), ax.get_figure(root=True)
+            assert figure is not None
+            with (
+                _matplotlib_lock,
+                matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "rbd"}),
+            ):
+                figure.savefig(
+                    stream,
+                    format="svg",
+                    metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
+                )
+            drawn.append((caption, self._inline(stream.getvalue())))
+        return self._add("plots", entries=drawn)
+
+    def diagram(self, drawing: "Drawing", caption: str = "", tips: Iterable[str] = ()) -> Self:
+        """A diagram that can be zoomed. ``tips`` are shown on hovering, one for each component."""
+        svg = re.sub(r"<title>.*?</title>\n?", "", drawing.pipe("svg", encoding="utf-8"))
+        width = float(re.findall(r'<svg width="([\d.]+)', svg)[0])
+        return self._add(
+            "diagram", svg=self._inline(svg), caption=caption, tips=list(tips), width=width
+        )
+
+    def html(self) -> str:
+        import jinja2
+
+        assets = files("rbd.render")
+        style, script, page = (
+            assets.joinpath(f"report.{kind}").read_text("utf-8") for kind in ("css", "js", "html")
+        )
+        template = jinja2.Environment(
+            autoescape=True, trim_blocks=True, lstrip_blocks=True
+        ).from_string(page)
+        return template.render(
+            title=self._title,
+            subtitle=self._subtitle,
+            sections=self._sections,
+            style=style,
+            script=script,
+            version=version("rbd-graph"),
+        )
+
+    def write(self, path: StrPath) -> None:
+        write_atomically(path, self.html())
+
+    def _add(self, kind: str, **content: Any) -> Self:
+        self._sections[-1][1].append({"kind": kind, **content})
+        return self
+
+    def _inline(self, svg: str) -> str:
+        """Without its prolog and global styles, and with identifiers of its own."""
+        self._pictures += 1
+        svg = re.sub(r"<!--.*?-->|<style.*?</style>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+
+        def prefixed(tag: re.Match[str]) -> str:
+            return re.sub(r'( id="|href="#|url\(#)', rf"\1p{self._pictures}-", tag[0])
+
+        return re.sub(r"<[^>]+>", prefixed, svg)

@@ -1,0 +1,44 @@
+"""A Markov chain as a state diagram."""
+
+import numpy as np
+import scipy
+
+from rbd.errors import LimitError
+from rbd.limit import current_limits
+from rbd.markov.chain import MarkovChain
+from rbd.render.drawing import ALARM, INK, MUTED, Drawing, Line, label, new_drawing, wrapped
+
+
+def state_diagram(chain: MarkovChain) -> Drawing:
+    """States lie in columns by the number of transitions that it takes to reach them."""
+    most = current_limits().drawn_blocks // 10
+    if len(chain) > most or chain.generator.nnz > 3 * most:
+        raise LimitError(
+            f"{chain!r} is too large to draw: at most {most:,} states and {3 * most:,} "
+            "transitions, which grow with rbd.limits(drawn_blocks=...)"
+        )
+    drawing = new_drawing(None, rankdir="LR", nodesep="0.3", ranksep="0.35", nslimit="20")
+    drawing.node_attr.update(shape="box", style="rounded,filled", margin="0.12,0.08")
+    drawing.edge_attr.update(fontsize="9", arrowsize="0.7")
+    up, starts = set(chain.up), chain.initial > 0
+    for number, state in enumerate(chain.states):
+        lines = [line for part in str(state).split("; ") for line in wrapped(Line(part, 10), 28)]
+        lines += [Line("start", 8, MUTED)] * bool(starts[number])
+        if state in up:
+            drawing.node(f"s{number}", label(lines), fillcolor="white")
+        else:
+            lines.append(Line("DOWN", 8, ALARM, bold=True))
+            drawing.node(f"s{number}", label(lines), fillcolor="#fdecea", color=ALARM, penwidth="2")
+    rates = chain.generator.tocoo()
+    steps = scipy.sparse.csgraph.dijkstra(
+        abs(rates), indices=np.flatnonzero(starts), unweighted=True, min_only=True
+    )
+    for source, target, rate in zip(rates.row, rates.col, rates.data, strict=True):
+        if source != target:
+            # A way back is laid out as a way forward, so that it does not bend the columns.
+            is_back = (steps[source], source) > (steps[target], target)
+            ends = (target, source) if is_back else (source, target)
+            color = MUTED if is_back else INK
+            paint = {"color": color, "fontcolor": color, "dir": "back" if is_back else "forward"}
+            drawing.edge(*(f"s{end}" for end in ends), f" {rate:.6g} ", **paint)
+    return drawing

@@ -1,0 +1,140 @@
+"""Compiled: random times, the calendar of events, and what happens to parts and crews.
+
+The calendar is a tournament: slot 1 holds the earliest event, and item i has slot ``half + i``.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from rbd.checks import Array
+from rbd.numerics.compiled import helper, inlined
+from rbd.simulation.program import (
+    AT_ONCE,
+    DEAD,
+    HIDDEN,
+    IN_REPAIR,
+    NO_REPAIR,
+    NONE,
+    WAITING,
+    WORKING,
+)
+from rbd.simulation.sampling import CELL_BITS, FINE_POINTS, OCTAVES
+
+_FRACTION_BITS = 52 - CELL_BITS
+
+
+@inlined
+def mixed(bits: Any) -> Any:
+    """The output function of SplitMix64 (Steele, Lea and Flood)."""
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def random_bits(run: Any) -> Any:
+    run.stream += np.uint64(0x9E3779B97F4A7C15)
+    return mixed(run.stream)
+
+
+@inlined
+def sample(law: Any, run: Any, cubics: Array, fine: Array) -> float:
+    bits = random_bits(run)
+    tail = bits & np.uint64(1)
+    pattern = np.float64(np.int64(bits >> np.uint64(64 - OCTAVES)) | 1).view(np.uint64)
+    cell = (pattern >> np.uint64(_FRACTION_BITS)) - np.uint64(1023 << CELL_BITS)
+    place = np.int64(pattern & np.uint64(2**_FRACTION_BITS - 1)) * 2.0**-_FRACTION_BITS
+    cubic = cubics[np.uint32(law.table), tail, cell]
+    value = cubic[0] + place * (cubic[1] + place * (cubic[2] + place * cubic[3]))
+    if np.isnan(value):
+        value = fine[int(cubic[1]), int(place * FINE_POINTS)]
+    return float(law.shift + law.scale * max(value, 0.0))
+
+
+@inlined
+def schedule(calendar: Any, item: int, time: float) -> None:
+    """Of events at one time, that of the part mentioned first comes first."""
+    slot = np.uint64(calendar.size // 2 + item)
+    calendar[slot].time = time
+    while slot > 1:
+        slot &= ~np.uint64(1)
+        winner = slot + np.uint64(calendar[slot + np.uint64(1)].time < calendar[slot].time)
+        slot >>= np.uint64(1)
+        calendar[slot].time, calendar[slot].item = calendar[winner].time, calendar[winner].item
+
+
+@inlined
+def end_of_life(part: Any, now: float) -> float:
+    if part.speed == 1 or part.left <= 0:
+        return float(now + max(part.left, 0.0))
+    return float(now + part.left / part.speed)
+
+
+@inlined
+def begin_life(part: Any, life: float, age: float, now: float) -> float:
+    """The time of its failure, or of its planned replacement if that comes sooner."""
+    part.state, part.since = WORKING, now
+    part.is_planned = part.replace_at - age < life
+    part.left = min(life, max(part.replace_at - age, 0.0))
+    return end_of_life(part, now)
+
+
+@inlined
+def after_failure(
+    number: int,
+    run: Any,
+    items: Any,
+    sites: Any,
+    lists: Any,
+    calendar: Any,
+    cubics: Array,
+    fine: Array,
+) -> float:
+    """A part has failed, or a test has found it failed: the time of its next event."""
+    part = items[number]
+    if part.interval and part.state == WORKING:
+        part.state = HIDDEN
+        return float(max(np.ceil(run.now / part.interval), 1.0) * part.interval)
+    if part.repair.table == NO_REPAIR:
+        part.state = DEAD
+        return np.inf
+    part.state = IN_REPAIR
+    if part.repair.table == AT_ONCE:
+        return float(run.now)
+    part.left = sample(part.repair, run, cubics, fine)
+    site = sites[part.site]
+    if site.busy < site.crews:
+        site.busy += 1
+    elif not _takes_a_crew(number, site, run, items, lists, calendar):
+        return np.inf
+    return float(run.now + part.left)
+
+
+@helper
+def _takes_a_crew(number: int, site: Any, run: Any, items: Any, lists: Any, calendar: Any) -> bool:
+    """With no crew free, the part waits, or the last in priority under repair does instead."""
+    waits = number
+    if site.by_priority:
+        for place in range(site.parts, site.parts_end):
+            if items[lists[place]].state == IN_REPAIR:
+                waits = max(waits, lists[place])
+    if waits != number:
+        items[waits].left = calendar[calendar.size // 2 + waits].time - run.now
+        schedule(calendar, waits, np.inf)
+    run.tickets += 1
+    items[waits].state, items[waits].ticket = WAITING, waits if site.by_priority else run.tickets
+    site.waiting += 1
+    return waits != number
+
+
+@helper
+def serve_next(site: Any, run: Any, items: Any, lists: Any, calendar: Any) -> None:
+    first = NONE
+    for place in range(site.parts, site.parts_end):
+        part = items[lists[place]]
+        if part.state == WAITING and (first == NONE or part.ticket < items[first].ticket):
+            first = lists[place]
+    site.waiting -= 1
+    items[first].state = IN_REPAIR
+    schedule(calendar, first, run.now + items[first].left)

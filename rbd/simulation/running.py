@@ -1,0 +1,201 @@
+"""Sharing runs out among workers, until there are enough or the user stops it."""
+
+import dataclasses
+import math
+import os
+import secrets
+import sys
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from numbers import Integral
+from typing import Any, TypedDict
+
+import numpy as np
+
+from rbd import checks
+from rbd.checks import Times
+from rbd.errors import ConvergenceError, ModelError, suggestion
+from rbd.model.structure import Structure
+from rbd.simulation.estimates import Estimate, Estimator, Simulation
+from rbd.simulation.program import compile_program
+from rbd.simulation.tally import BLOCK, OUTCOMES, Job, Tally, run_chunk
+
+_RUNS, _MOST_RUNS, _FIRST_STAGE = 10_000, 100_000_000, 32 * BLOCK
+_CELLS_IN_A_CHUNK = 500_000
+
+
+class SimulationOptions(TypedDict, total=False):
+    """The keywords of ``System.simulate``.
+
+    Attributes
+    ----------
+    precision, precision_of
+        Run until half the interval of a figure is within this share of it; ``runs`` is then the
+        most that may be used. The figure is ``mean_unavailability``, or with no repair
+        ``unreliability``.
+    repair
+        False simulates the system with nothing repaired.
+    replace_at
+        Components are replaced by new ones, at once, at these ages. One with no repair law is
+        also replaced at once when it fails.
+    times
+        Where ``curves`` are estimated; the horizon is always added.
+    confidence
+        The level of the intervals, 0.95.
+    progress
+        Whether to show a bar; by default, only on a terminal.
+    """
+
+    precision: float | None
+    precision_of: str | None
+    repair: bool
+    replace_at: Mapping[str, float] | None
+    times: Times | None
+    confidence: float
+    progress: bool | None
+
+
+def simulate(
+    structure: Structure,
+    horizon: float,
+    runs: int | None,
+    seed: int | None,
+    executor: Executor | None,
+    *,
+    precision: float | None = None,
+    precision_of: str | None = None,
+    repair: bool = True,
+    replace_at: Mapping[str, float] | None = None,
+    times: Times | None = None,
+    confidence: float = 0.95,
+    progress: bool | None = None,
+) -> Simulation:
+    horizon = checks.positive(horizon, "the horizon")
+    checks.numbers(horizon, "the damage", 0, 1 if structure.axis == "damage" else math.inf)
+    points = (
+        np.linspace(0, horizon, 101)
+        if times is None
+        else checks.numbers(times, "a time", 0, horizon)
+    )
+    runs = checks.count(
+        runs if runs is not None else _RUNS if precision is None else _MOST_RUNS, "runs"
+    )
+    confidence = checks.level(confidence)
+    if precision is not None:
+        precision = checks.positive(precision, "the precision")
+    figure = _figure(
+        precision_of
+        or ("mean_unavailability" if repair and structure.is_repairable else "unreliability")
+    )
+    if seed is not None and (not isinstance(seed, Integral) or not 0 <= int(seed) < 2**64):
+        raise ModelError(f"the seed must be a whole number from 0 to 2**64 - 1, not {seed!r}")
+    seed = secrets.randbits(32) if seed is None else int(seed)
+    program, blames = compile_program(structure, repair, replace_at or {})
+    job = Job(program, np.union1d(points, [horizon]), seed, OUTCOMES + 2 * len(blames))
+
+    def result(interrupted: bool = False) -> Simulation:
+        return Estimator(runner.sums, job.times, confidence).simulation(blames, seed, interrupted)
+
+    with _Runner(job, executor) as runner, _progress_bar(progress) as show:
+        try:
+            runner.run_to(runs if precision is None else min(runs, _FIRST_STAGE), show)
+            while (
+                precision is not None
+                and (excess := _excess(getattr(result(), figure), precision)) > 1
+            ):
+                if runner.sums.runs >= runs:
+                    raise ConvergenceError(
+                        f"after {runs:,} runs the {figure} is {getattr(result(), figure)}, short "
+                        f"of a precision of {precision:g}; allow more runs or ask for less"
+                    )
+                wanted = runner.sums.runs * min(max(1.1 * excess**2, 1.2), 8)
+                runner.run_to(min(runs, BLOCK * math.ceil(wanted / BLOCK)), show)
+        except KeyboardInterrupt:
+            if not runner.sums.runs:
+                raise
+            warnings.warn(
+                f"interrupted after {runner.sums.runs:,} runs", RuntimeWarning, stacklevel=3
+            )
+            return result(interrupted=True)
+    return result()
+
+
+def _figure(name: str) -> str:
+    known = [field.name for field in dataclasses.fields(Simulation) if field.type is Estimate]
+    if name not in known:
+        raise ModelError(f"precision_of must be one of {', '.join(known)}{suggestion(name, known)}")
+    return name
+
+
+def _excess(estimate: Estimate, precision: float) -> float:
+    """How many times too wide the interval is."""
+    half = (estimate.interval[1] - estimate.interval[0]) / 2
+    return float(min(half / (precision * estimate.value), 1e3)) if estimate.value > 0 else 1e3
+
+
+class _Runner(ExitStack):
+    """Keeps a few chunks in flight, sized by how long the last one took."""
+
+    def __init__(self, job: Job, executor: Any) -> None:
+        super().__init__()
+        self._job, self._stop = job, np.zeros(1, np.int8)
+        self._pending: deque[tuple[Future[Any], int]] = deque()
+        self.sums = Tally(np.zeros((2, job.outcomes)), np.zeros((2, job.times.size)))
+        self._blocks = 1
+        if executor is None:
+            cores = (
+                len(os.sched_getaffinity(0))
+                if hasattr(os, "sched_getaffinity")
+                else os.cpu_count() or 1
+            )
+            executor = self.enter_context(ThreadPoolExecutor(cores))
+            self._in_flight, self._seconds = 3 * cores, 0.1
+        else:
+            executor = executor.get_executor() if hasattr(executor, "get_executor") else executor
+            self._in_flight, self._seconds = 64, 0.3
+        if not hasattr(executor, "submit"):
+            raise ModelError(
+                f"the executor must be a concurrent.futures.Executor, not {executor!r}"
+            )
+        self._executor = executor
+        self.callback(self._abandon)
+
+    def run_to(self, runs: int, show: Callable[[int, int], None]) -> None:
+        submitted = self.sums.runs
+        while self.sums.runs < runs:
+            while submitted < runs and len(self._pending) < self._in_flight:
+                # Chunks shrink towards the end, so that the workers finish together.
+                fair = (runs - submitted) // (self._in_flight * BLOCK)
+                last = min(runs, submitted + BLOCK * max(1, min(self._blocks, fair)))
+                future = self._executor.submit(run_chunk, self._job, submitted, last, self._stop)
+                self._pending.append((future, last - submitted))
+                submitted = last
+            future, size = self._pending[0]
+            moments, counts, seconds = future.result()
+            self.sums = self.sums.add(moments, counts, size)
+            self._pending.popleft()
+            affordable = len(moments) * self._seconds / max(seconds, 1e-6)
+            self._blocks = int(max(1, min(affordable, _CELLS_IN_A_CHUNK / self._job.outcomes)))
+            show(self.sums.runs, runs)
+
+    def _abandon(self) -> None:
+        self._stop[0] = 1
+        for future, _ in self._pending:
+            future.cancel()
+
+
+@contextmanager
+def _progress_bar(wanted: bool | None) -> Iterator[Callable[[int, int], None]]:
+    if not (wanted or (wanted is None and sys.stderr is not None and sys.stderr.isatty())):
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("simulating", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,72 @@
+"""Any law as a table of its quantiles, so that the compiled simulator needs no code of the law's.
+
+Each tail is cut into halvings of probability, and each halving into cells that hold a cubic. The
+bits of a random float then say which cell it is in. A cell that no cubic fits, at a jump or a gap
+of the law, holds many quantiles instead.
+"""
+
+import numpy as np
+
+from rbd.checks import Array, Indices
+from rbd.laws.lifetime import Lifetime
+from rbd.laws.standard import Exponential, Weibull
+
+CELL_BITS, OCTAVES, FINE_POINTS = 4, 52, 1024
+CELLS = OCTAVES << CELL_BITS
+_TOLERANCE = 1e-6
+_PLACES = np.array([0.04, 0.31, 0.69, 0.96])
+_CHECKS = np.array([0.0, 0.5, 1.0])
+
+
+class QuantileTables:
+    """``cubics`` is by law, tail, cell and power. A NaN points to a row of ``fine``."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[Lifetime, int] = {}
+        self._cubics: list[Array] = []
+        self._fine: list[Array] = [np.zeros(FINE_POINTS)]
+
+    def add(self, law: Lifetime) -> tuple[int, float, float]:
+        """The law's table, and the scale and the shift to apply to what is read from it."""
+        scale, shift = 1.0, 0.0
+        if type(law) is Weibull:
+            law, scale, shift = Weibull(shape=law.shape, scale=1), law.scale, law.location
+        elif type(law) is Exponential:
+            scale, law = law.mean, Weibull(shape=1, scale=1)
+        if law not in self._numbers:
+            self._numbers[law] = len(self._cubics)
+            with np.errstate(all="ignore"):
+                self._cubics.append(self._tabulate(law))
+        return self._numbers[law], scale, shift
+
+    def arrays(self) -> tuple[Array, Array]:
+        return np.array(self._cubics), np.array(self._fine)
+
+    def _tabulate(self, law: Lifetime) -> Array:
+        tails, cells = np.divmod(np.arange(2 * CELLS), CELLS)
+        values = _quantiles(law, tails, cells, np.r_[_PLACES, _CHECKS])
+        cubics = np.linalg.solve(np.vander(_PLACES, increasing=True), values[:, :4].T).T
+        error = np.abs(cubics @ np.vander(_CHECKS, 4, increasing=True).T - values[:, 4:])
+        is_flat = values[:, 4] == values[:, 6]
+        # Near 1, a probability's own rounding is all that a finer table would resolve.
+        is_blurred = (tails == 1) & (cells < CELLS - (28 << CELL_BITS))
+        constant = is_flat | (is_blurred & ~np.isfinite(cubics).all(axis=1))
+        cubics[constant] = np.outer(values[constant, 5], [1, 0, 0, 0])
+        cubics[constant, 1:] = 0
+        fits = (error <= _TOLERANCE * values[:, 4:]).all(axis=1) & np.isfinite(values).all(axis=1)
+        rough = np.flatnonzero(~(fits | constant | is_blurred))
+        if rough.size:
+            cubics[rough, 0], cubics[rough, 1] = np.nan, len(self._fine) + np.arange(rough.size)
+            places = (np.arange(FINE_POINTS) + 0.5) / FINE_POINTS
+            self._fine += list(_quantiles(law, tails[rough], cells[rough], places))
+        return cubics.reshape(2, CELLS, 4)
+
+
+def _quantiles(law: Lifetime, tails: Indices, cells: Indices, places: Array) -> Array:
+    octave, within = np.divmod(cells[:, None], 1 << CELL_BITS)
+    chance = np.ldexp(1 + (within + places) / (1 << CELL_BITS), octave - OCTAVES - 1)
+    levels = np.where(tails[:, None], 1 - chance, chance)
+    if law.axis == "none":
+        return np.where(levels <= law.unreliability(), 0.0, np.inf)
+    ends = law.unreliability(1.0) if law.axis == "damage" else 1.0
+    return np.where(levels > ends, np.inf, np.maximum(law.life(np.minimum(levels, ends)), 0))
