@@ -43,10 +43,19 @@ class _Writer:
         for item in Unfolded(system_gates(self._structure, Question.LIFE)).items:
             inputs = [written[member] for member in item.members]
             written[item] = self._group(item, inputs) if inputs else self._event(item)
-        if written[item][0] != "gate":
-            self._gate("top", 1, [written[item]])
+        top = written[item]
+        self._prune(top[1] if top[0] == "gate" else self._gate("top", 1, [top])[1])
         indent(self._root)
         return bytes(tostring(self._root, "utf-8", xml_declaration=True)) + b"\n"
+
+    def _prune(self, top: str) -> None:
+        """Drop what lies on no path of a network; it would read as a second top gate."""
+        used = {top}
+        for gate in reversed(self._tree.findall("define-gate")):
+            if gate.get("name") in used:
+                used.update(inner.get("name", "") for inner in gate.iter())
+        for section in (self._tree, self._data):
+            section[:] = [e for e in section if e.tag == "attributes" or e.get("name") in used]
 
     def _group(self, item: Item, inputs: list[_Reference]) -> _Reference:
         gate = item.gate

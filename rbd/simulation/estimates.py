@@ -178,7 +178,9 @@ class Estimator(NamedTuple):
         low = (
             quantile(total, variance + typical**2 * (variance < typical**2), tail) if total else 0.0
         )
-        high = min(quantile(total + typical, variance + typical**2, 1 - tail), most)
+        # A few lengths of time tend to understate how long the next may be.
+        extra = min(2 * typical, most) if most < math.inf else typical
+        high = min(quantile(total + extra, variance + extra**2, 1 - tail), most)
         error = (
             math.sqrt(variance) / runs if variance > 1e-12 * squares else self._spread(low, high)
         )

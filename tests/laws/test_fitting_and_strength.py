@@ -85,7 +85,7 @@ def test_miners_rule():
     spectrum = [(200, 1), (100, 3), (25, 6)]
     law = rbd.MinerDamage(spectrum=spectrum, endurance_limit=50, **curve)
     assert law.damage(1e6) == close(0.1 * 8 + 0.3)
-    assert law.reliability(1e6) == law.in_time(10).reliability(1e5) == close(math.exp(-1.21))
+    assert [law.reliability(1e6), law.in_time(10).reliability(1e5)] == close([math.exp(-1.21)] * 2)
     knee = law.replace(slope_below=5)
     assert knee.damage(1e6) == close(1.1 + 0.6 / 8 / 32)
     assert law.replace(endurance_limit=500).mttf() == math.inf

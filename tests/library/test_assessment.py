@@ -98,7 +98,10 @@ def test_a_weak_spot_brings_the_date_forward(assess):
 
 
 def test_dates(assess):
-    log = "date,hours,breaks\n2025-04-11,1000,2\n2025-07-20,2000,8\n2025-10-28,3000,18\n2026-02-05,4000,32\n"
+    log = (
+        "date,hours,breaks\n2025-04-11,1000,2\n"
+        "2025-07-20,2000,8\n2025-10-28,3000,18\n2026-02-05,4000,32\n"
+    )
     first = assess(log).governing
     assert first.date == datetime.date(2025, 1, 1) + datetime.timedelta(int(first.time / 10))
     by_days = assess(log, axis="date", installed=datetime.date(2025, 1, 1)).governing

@@ -48,7 +48,7 @@ def test_rupture_reference_values():
 )
 def test_rupture_is_the_interference_of_its_two_distributions(changes):
     law = RUPTURE.replace(**changes)
-    for t in law.life([1e-30, 1e-6, 0.5, 1 - 1e-9]):
+    for t in [50, 400, *law.life([0.5, 1 - 1e-9])]:
         direct = rbd.interference(stress=law.stress(t), strength=law.strength(t))
         assert law.unreliability(t) == close(direct.unreliability(), 1e-7)
         assert law.reliability(t) == close(direct.reliability(), 1e-7)

@@ -54,7 +54,7 @@ _COLUMNS = {
     "position": ["location", "położenie", "pozycja", "положение"],
     **_WORST,
 }
-_REMEDY = "if each row has only the new breaks, say --counts new; if the rope was changed, start a new log"
+_REMEDY = "if rows hold only new breaks, say --counts new; for a new rope, start a new log"
 
 
 class Inspection(NamedTuple):
