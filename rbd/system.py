@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -12,12 +13,13 @@ from rbd import checks
 from rbd.availability.explanation import Explanation, explain
 from rbd.availability.joined import DOWN, FAILURES, UP, Availability
 from rbd.checks import Array, Times
+from rbd.collector import building_in_bulk
 from rbd.errors import LimitError, ModelError
 from rbd.exact import sets
 from rbd.exact.importance import Importance, life_snapshot
 from rbd.exact.life import PlannedLife
 from rbd.exact.logic import Logic
-from rbd.exact.plan import system_gates
+from rbd.exact.plan import KeptDiagrams, reusing_diagrams, system_gates
 from rbd.files import StrPath
 from rbd.laws.lifetime import Axis
 from rbd.markov.chain import MarkovChain, SteadyState
@@ -75,7 +77,9 @@ class System(Block):
         common_causes: Iterable[CommonCause] = (),
     ) -> None:
         self._group = system_group(block, name, unit, crews, queue, fails_while_down, common_causes)
-        self._structure = compile_graph(build_graph(self._group))
+        with building_in_bulk():
+            self._structure = compile_graph(build_graph(self._group))
+        self._diagrams: KeptDiagrams = {}
 
     @classmethod
     def from_graph(cls, graph: "nx.DiGraph[Any]") -> "System":
@@ -204,11 +208,12 @@ class System(Block):
 
         With ``repair``, it is for the unavailability at ``t``, or with no ``t`` in the long run.
         """
-        if repair:
-            times = None if t is None else self._times(t)
-            return Importance(self._repaired.snapshot(times), self._structure, times)
-        times = self._times(t)
-        return Importance(life_snapshot(self._unrepaired, times), self._structure, times)
+        times = None if repair and t is None else self._times(t)
+        if repair or times is None:
+            snapshot = self._repaired.snapshot(times)
+        else:
+            snapshot = life_snapshot(self._unrepaired, times)
+        return Importance(snapshot, Addresses(self._structure), lambda: self._logic, times)
 
     def cut_sets(self, max_order: int | None = None) -> Iterator[frozenset[str]]:
         """The minimal sets of parts whose failure fails the system; lazily, smallest first."""
@@ -321,22 +326,31 @@ class System(Block):
 
     @cached_property
     def _unrepaired(self) -> PlannedLife:
-        return PlannedLife(system_gates(self._structure, Question.LIFE), axis=self.axis)
+        with self._compiling():
+            return PlannedLife(system_gates(self._structure, Question.LIFE), axis=self.axis)
 
     @cached_property
     def _repaired_until_failure(self) -> PlannedLife:
         require_repair(self._structure, "repair=True")
         question = Question.FIRST_FAILURE
-        return PlannedLife(system_gates(self._structure, question), question, self.axis)
+        with self._compiling():
+            return PlannedLife(system_gates(self._structure, question), question, self.axis)
 
     @cached_property
     def _repaired(self) -> Availability:
         require_repair(self._structure, "availability")
-        return Availability(system_gates(self._structure, Question.AVAILABILITY))
+        with self._compiling():
+            return Availability(system_gates(self._structure, Question.AVAILABILITY))
 
     @cached_property
     def _logic(self) -> Logic:
-        return Logic(self._structure)
+        with self._compiling():
+            return Logic(self._structure)
+
+    @contextmanager
+    def _compiling(self) -> Iterator[None]:
+        with building_in_bulk(), reusing_diagrams(self._diagrams):
+            yield
 
 
 def system_of(group: Group) -> System:

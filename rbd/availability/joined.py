@@ -115,7 +115,9 @@ class Availability:
             return normalised(up, down)
 
         def summarise(values: Array) -> Array:
-            return np.asarray(values @ weights) if times is None else values.reshape(times.shape)
+            if times is None:
+                return np.asarray(values @ weights)
+            return values.reshape(values.shape[:-1] + times.shape)
 
         with np.errstate(all="ignore"):
             works, fails, _ = self._steps(flat, times is None)

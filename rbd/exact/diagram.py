@@ -11,6 +11,7 @@ from rbd.numerics.pairs import Pair, Values, gap, normalised
 
 FAILED, WORKS = 0, 1
 _CELLS = 16_000_000
+_COMPILED_FROM = 20_000
 _CANCELLATION = 1e-5  # a difference below this share of its terms has too few digits left
 
 
@@ -58,48 +59,48 @@ class Diagram:
         return values
 
     def _sensitivities(self, works: Values, fails: Values) -> Pair:
-        values = self._nodes(works, fails)
-        width, depth = works.shape[1], len(self.levels)
-        reach = np.zeros((self.high.size, width), works.dtype)
-        reach[self.root] = 1
-        # The failing paths that jump from above the present level to each level below it.
-        jumping = np.zeros((depth + 1, width), works.dtype)
-        jumping[self._level_of[self.root]] = values[self.root, 1]
-        birnbaum = np.zeros(works.shape, works.dtype)
-        residual = np.tile(values[self.root, 1], (len(works), 1))
-        doubtful = []
-        for number in reversed(range(depth)):
-            level, member = self.levels[number], self.members[number]
-            weight = reach[level]
-            high, low = values.take(self.high[level], 0), values.take(self.low[level], 0)
-            if not self.copies[number]:
-                total = (weight * gap((high[:, 0], high[:, 1]), (low[:, 0], low[:, 1]))).sum(axis=0)
-                birnbaum[member] = total
-                residual[member] = (weight * high[:, 1]).sum(axis=0) + jumping[: number + 1].sum(0)
-                if works.dtype != object:
-                    terms = (weight * np.minimum(low[:, 1], high[:, 0])).sum(axis=0)
-                    doubtful += [number] * bool((total < _CANCELLATION * terms).any())
-            for targets, chance, ends in ((self.high, works, high), (self.low, fails, low)):
-                flow = weight * chance[member]
-                _add_rows(reach, targets[level], flow)
-                _add_rows(jumping, self._level_of[targets[level]], flow * ends[:, 1])
-        if doubtful:
-            from rbd.exact.kernels import refine_birnbaum
+        values, by_level = self._nodes(works, fails), (works[self.members], fails[self.members])
+        # The chance of reaching each node; and of the failing paths that jump to each level.
+        reach = np.zeros((self.high.size, works.shape[1]), works.dtype)
+        jumping = np.zeros((len(self.levels) + 1, works.shape[1]), works.dtype)
+        reach[self.root], jumping[self._level_of[self.root]] = 1, values[self.root, 1]
+        nodes, first = (self.high, self.low, self._level_of, self.starts), self.copies == 0
+        if works.dtype != object and self.high.size > _COMPILED_FROM:
+            from rbd.exact.kernels import descend
 
-            levels = np.array(doubtful)
-            birnbaum[self.members[levels]] = refine_birnbaum(
-                self.high, self.low, self._level_of, self.starts, levels,
-                works[self.members], fails[self.members], values, reach, _CANCELLATION,
-            )  # fmt: skip
+            gaps, residuals, terms = descend(*nodes, *by_level, values, reach, jumping)
+        else:
+            gaps, residuals, terms = self._descend(*by_level, values, reach, jumping)
+        if (
+            works.dtype != object
+            and (doubtful := first[:, None] & (gaps < _CANCELLATION * terms)).any()
+        ):
+            from rbd.exact.kernels import refine
+
+            refine(*nodes, *by_level, values, reach, doubtful, gaps, _CANCELLATION)
+        birnbaum, residual = np.zeros_like(works), np.tile(values[self.root, 1], (len(works), 1))
+        birnbaum[self.members[first]], residual[self.members[first]] = gaps[first], residuals[first]
         return birnbaum, residual
+
+    def _descend(
+        self, works: Values, fails: Values, values: Values, reach: Values, jumping: Values
+    ) -> Values:
+        """For each level: its Birnbaum importance, the chance of failure while its variable works,
+        and the size of the terms that were subtracted for the first."""
+        sums = np.zeros((3, *works.shape), works.dtype)
+        for number, level in reversed(list(enumerate(self.levels))):
+            high, low = values.take(self.high[level], 0), values.take(self.low[level], 0)
+            gaps = gap((high[:, 0], high[:, 1]), (low[:, 0], low[:, 1]))
+            terms = np.array([gaps, high[:, 1], np.minimum(low[:, 1], high[:, 0])])
+            sums[:, number] = (reach[level] * terms).sum(axis=1)
+            sums[1, number] += jumping[: number + 1].sum(axis=0)
+            for targets, chance, ends in ((self.high, works, high), (self.low, fails, low)):
+                flow = reach[level] * chance[number]
+                np.add.at(reach, targets[level], flow)
+                np.add.at(jumping, self._level_of[targets[level]], flow * ends[:, 1])
+        return sums
 
     @cached_property
     def _level_of(self) -> Indices:
         """One more than each node's level, so that the ends have 0."""
         return np.repeat(np.arange(self.starts.size), np.diff(np.r_[0, self.starts]))
-
-
-def _add_rows(target: Values, rows: NDArray[np.integer], amounts: Values) -> None:
-    width = target.shape[1]
-    cells = rows if width == 1 else (rows[:, None] * np.int64(width) + np.arange(width)).ravel()
-    np.add.at(target.reshape(-1), cells, amounts.ravel())

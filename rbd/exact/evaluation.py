@@ -3,6 +3,7 @@
 Steps of one height and one form are evaluated together, as rows of one array.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -64,6 +65,7 @@ class Evaluator:
     def batches_of(self, times: int) -> Iterator[slice]:
         """Slices of the times, each small enough to evaluate at once."""
         width = max(32, _CELLS // self.size, min(1000, len(self._batches)))
+        width = math.ceil(times / math.ceil(times / width)) if times else width
         return (slice(first, first + width) for first in range(0, times, width))
 
     def blank(self, times: int, dtype: Any = float) -> Pair:

@@ -19,7 +19,6 @@ from rbd.exact.plan import Plan
 from rbd.laws.derived import HAS_FAILED, NEVER_FAILS
 from rbd.model.addresses import Addresses
 from rbd.model.gates import Gate, leaf_label, pinned
-from rbd.model.structure import Structure
 from rbd.numerics.pairs import Pair, gap
 from rbd.results import Result, Table
 
@@ -50,19 +49,24 @@ def life_snapshot(life: PlannedLife, times: Array) -> Snapshot:
         fails,
         life.lives,
         lambda gate: module_life(gate).tails(flat),
-        lambda values: values.reshape(times.shape),
+        lambda values: values.reshape(values.shape[:-1] + times.shape),
     )
 
 
 class _Analysis:
-    def __init__(self, snapshot: Snapshot, structure: Structure) -> None:
-        self.snapshot, self.structure = snapshot, structure
+    def __init__(self, snapshot: Snapshot, logic: Callable[[], Logic]) -> None:
+        self.snapshot, self._logic = snapshot, logic
         with np.errstate(all="ignore"):
             self.steps = snapshot.evaluator.sensitivities(snapshot.works, snapshot.fails)
         self.total = snapshot.summarise(snapshot.fails[snapshot.evaluator.top])
         self._families: dict[Gate, Diagram] = {}
         self._votes: dict[Gate, Array] = {}
         self._completions: dict[Gate, Array] = {}
+
+    @cached_property
+    def of_leaves(self) -> "_Figures":
+        rows = slice(len(self.snapshot.plan.leaves))
+        return _Figures(self, rows, 1.0, self.snapshot.fails[rows], 0.0)
 
     def completion(self, step: Gate) -> Array:
         """The chance that, the step having failed, a minimal cut set through it is complete."""
@@ -78,7 +82,7 @@ class _Analysis:
 
     @cached_property
     def structural(self) -> dict[object, float]:
-        plan = Logic(self.structure).plan
+        plan = self._logic().plan
         if plan is None:
             return {}
         evaluator = Evaluator(plan)
@@ -86,7 +90,7 @@ class _Analysis:
         works[:] = fails[:] = 0.5
         with np.errstate(all="ignore"):
             evaluator.evaluate(works, fails)
-            birnbaum = evaluator.sensitivities(works, fails).birnbaum[:, 0]
+            birnbaum = evaluator.sensitivities(works, fails).birnbaum[:, 0].tolist()
         return {_identity(leaf): birnbaum[row] for row, leaf in enumerate(plan.leaves)}
 
     @cached_property
@@ -115,6 +119,28 @@ class _Analysis:
         return completions(self._families[step], position, works, fails, repr(step))
 
 
+class _Figures:
+    """The measures of some rows of steps, given Q1 - Q0, Q - Q0 and Q0 within each step."""
+
+    def __init__(
+        self, analysis: _Analysis, rows: slice, decides: Any, gain: Any, left: Any
+    ) -> None:
+        self.gain, snapshot = gain, analysis.snapshot
+        of_step = analysis.steps.birnbaum[rows]
+        birnbaum = snapshot.summarise(of_step * decides)
+        residual = snapshot.summarise(analysis.steps.residual[rows] + of_step * left)
+        with np.errstate(all="ignore"):
+            measures = [
+                birnbaum,
+                snapshot.summarise(of_step * gain) / analysis.total,
+                (residual + birnbaum) / analysis.total,
+                analysis.total / residual,
+            ]
+        self.birnbaum, self.criticality, self.raw, self.rrw = (
+            m if m.ndim > 1 else m.tolist() for m in measures
+        )
+
+
 class PartImportance:
     """The importance of one part; of one copy, if it has several.
 
@@ -124,7 +150,8 @@ class PartImportance:
 
     def __init__(self, analysis: _Analysis, step: Gate, leaf: Gate) -> None:
         self._analysis, self._step, self._leaf = analysis, step, leaf
-        self._row = analysis.snapshot.evaluator.rows[step]
+        self._row = analysis.snapshot.evaluator.rows[step] if step is leaf else 0
+        self._figures = analysis.of_leaves if step is leaf else None
 
     @property
     def copies(self) -> int:
@@ -134,73 +161,68 @@ class PartImportance:
     @property
     def birnbaum(self) -> Any:
         """Q1 - Q0."""
-        return self._ratio(self._of_step * self._in_step[0], 1.0)
+        return self._solved().birnbaum[self._row]
 
     @property
     def criticality(self) -> Any:
         """(Q - Q0) / Q: the share of system failures that a perfect part would prevent."""
-        return self._ratio(self._of_step * self._in_step[1], self._analysis.total)
+        return self._solved().criticality[self._row]
 
     @property
     def raw(self) -> Any:
         """Risk achievement worth, Q1 / Q."""
-        return self._ratio(self._residual + self._of_step * self._in_step[0], self._analysis.total)
+        return self._solved().raw[self._row]
 
     @property
     def rrw(self) -> Any:
         """Risk reduction worth, Q / Q0."""
-        snapshot = self._analysis.snapshot
-        return self._ratio(
-            snapshot.fails[snapshot.evaluator.top], snapshot.summarise(self._residual)
-        )
+        return self._solved().rrw[self._row]
 
     @property
     def fussell_vesely(self) -> Any:
         """The chance that a minimal cut set with the part in it has failed, over Q."""
-        completion = self._analysis.completion(self._step)
-        return self._ratio(completion * self._in_step[1], self._analysis.total)
+        analysis = self._analysis
+        chance = analysis.completion(self._step) * self._solved().gain[self._row]
+        with np.errstate(all="ignore"):
+            share = analysis.snapshot.summarise(chance) / analysis.total
+        return share if share.ndim else float(share)
 
     @property
     def structural(self) -> float:
         """The share of the other parts' states in which this one decides."""
-        return float(self._analysis.structural.get(_identity(self._leaf), 0.0))
+        return self._analysis.structural.get(_identity(self._leaf), 0.0)
 
     def __repr__(self) -> str:
         return f"PartImportance(birnbaum={self.birnbaum}, criticality={self.criticality})"
 
-    @property
-    def _of_step(self) -> Array:
-        return np.asarray(self._analysis.steps.birnbaum[self._row])
-
-    @property
-    def _residual(self) -> Array:
-        return np.asarray(
-            self._analysis.steps.residual[self._row] + self._of_step * self._in_step[2]
-        )
-
-    @cached_property
-    def _in_step(self) -> tuple[Any, Any, Any]:
-        """Q1 - Q0, Q - Q0 and Q0 of its step. A module is solved again with the part held."""
-        snapshot = self._analysis.snapshot
-        actual = snapshot.works[self._row], snapshot.fails[self._row]
-        if self._step is self._leaf:
-            return 1.0, actual[1], 0.0
-        perfect = snapshot.solve(pinned(self._step.detail, self._leaf, NEVER_FAILS))
-        failed = snapshot.solve(pinned(self._step.detail, self._leaf, HAS_FAILED))
-        return gap(perfect, failed), gap(perfect, actual), perfect[1]
-
-    def _ratio(self, values: Array, divisor: Any) -> Any:
-        with np.errstate(all="ignore"):
-            ratio = np.divide(self._analysis.snapshot.summarise(values), divisor)
-        return ratio if ratio.ndim else float(ratio)
+    def _solved(self) -> _Figures:
+        """A module of dependent parts is solved again, with the part held in each state."""
+        if self._figures is None:
+            snapshot = self._analysis.snapshot
+            row = snapshot.evaluator.rows[self._step]
+            perfect, failed = (
+                snapshot.solve(pinned(self._step.detail, self._leaf, life))
+                for life in (NEVER_FAILS, HAS_FAILED)
+            )
+            gain = gap(perfect, (snapshot.works[row], snapshot.fails[row]))[None]
+            self._figures = _Figures(
+                self._analysis, slice(row, row + 1), gap(perfect, failed), gain, perfect[1]
+            )
+        return self._figures
 
 
 class Importance(Result, Mapping[str, PartImportance]):
     """Each part's importance, by its name or address. It iterates from the most critical down."""
 
-    def __init__(self, snapshot: Snapshot, structure: Structure, times: Array | None) -> None:
-        self._analysis, self._times = _Analysis(snapshot, structure), times
-        self._addresses = Addresses(structure)
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        addresses: Addresses,
+        logic: Callable[[], Logic],
+        times: Array | None,
+    ) -> None:
+        self._analysis, self._times = _Analysis(snapshot, logic), times
+        self._addresses = addresses
 
     def __getitem__(self, name: str) -> PartImportance:
         if name in self._by_label:
@@ -218,8 +240,9 @@ class Importance(Result, Mapping[str, PartImportance]):
 
     def __iter__(self) -> Iterator[str]:
         def rank(label: str) -> float:
-            criticality = float(np.ravel(self._by_label[label].criticality)[-1])
-            return 0.0 if math.isnan(criticality) else -float(f"{criticality:.12g}")
+            value = self._by_label[label].criticality
+            value = value if isinstance(value, float) else value.flat[-1]
+            return 0.0 if math.isnan(value) else -float(f"{value:.12g}")
 
         return iter(sorted(self._by_label, key=rank))
 

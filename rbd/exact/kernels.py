@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.checks import Array, Indices
+from rbd.checks import Array, Indices, Mask
 from rbd.numerics.compiled import compiled
 
 _LANES = 32
@@ -60,29 +60,57 @@ def number_keys(keys: NDArray[np.uint64]) -> tuple[NDArray[np.uint64], Indices]:
 
 
 @compiled
-def refine_birnbaum(
-    high: NDArray[np.int32],
-    low: NDArray[np.int32],
-    level_of: Indices,
-    starts: Indices,
-    levels: Indices,
-    works: Array,
-    fails: Array,
-    values: Array,
-    reach: Array,
+def descend(
+    high: NDArray[np.int32], low: NDArray[np.int32], level_of: Indices, starts: Indices,
+    works: Array, fails: Array, values: Array, reach: Array, jumping: Array,
+) -> Array:  # fmt: skip
+    """``Diagram._descend``, for a large diagram of floats."""
+    sums = np.zeros((3, *works.shape))
+    for level in range(len(works) - 1, -1, -1):
+        for time in range(works.shape[1]):
+            gaps, residual, terms = 0.0, jumping[: level + 1, time].sum(), 0.0
+            for node in range(starts[level], starts[level + 1]):
+                up, down, weight = np.uint32(high[node]), np.uint32(low[node]), reach[node, time]
+                if values[down, 1, time] < values[up, 0, time]:
+                    gaps += weight * (values[down, 1, time] - values[up, 1, time])
+                else:
+                    gaps += weight * (values[up, 0, time] - values[down, 0, time])
+                residual += weight * values[up, 1, time]
+                terms += weight * min(values[down, 1, time], values[up, 0, time])
+                for target, flow in (
+                    (up, weight * works[level, time]),
+                    (down, weight * fails[level, time]),
+                ):
+                    reach[target, time] += flow
+                    jumping[level_of[target], time] += flow * values[target, 1, time]
+            sums[0, level, time], sums[1, level, time], sums[2, level, time] = gaps, residual, terms
+    return sums
+
+
+@compiled
+def refine(
+    high: NDArray[np.int32], low: NDArray[np.int32], level_of: Indices, starts: Indices,
+    works: Array, fails: Array, values: Array, reach: Array, doubtful: Mask, birnbaum: Array,
     cancellation: float,
-) -> Array:
-    """Birnbaum importance where subtracting two nodes' values would lose it.
+) -> None:  # fmt: skip
+    """Birnbaum importance again, where subtracting two nodes' values has lost it.
 
     The gap between two nodes is a weighted sum of the gaps between their successors, so a pair
     is followed down until its own gap can be had by subtraction. Gaps are shared between levels.
     """
-    result = np.zeros((levels.size, works.shape[1]))
     size = np.int64(high.size)
     for time in range(works.shape[1]):
         gaps = {np.int64(-1): 0.0}
-        for row in range(levels.size):
-            for node in range(starts[levels[row]], starts[levels[row] + 1]):
+        for row in np.flatnonzero(doubtful[:, time]):
+            # Nodes this unlikely cannot, all together, put a wrong digit into the sum.
+            unlikely = birnbaum[row, time] / cancellation / (starts[row + 1] - starts[row])
+            birnbaum[row, time] = 0.0
+            for node in range(starts[row], starts[row + 1]):
+                side = 1 if values[low[node], 1, time] < values[high[node], 0, time] else 0
+                first, second = values[high[node], side, time], values[low[node], side, time]
+                if reach[node, time] * max(first, second) <= unlikely:
+                    birnbaum[row, time] += reach[node, time] * abs(first - second)
+                    continue
                 wanted = high[node] * size + low[node]
                 stack = [wanted]
                 while stack:
@@ -109,5 +137,4 @@ def refine_birnbaum(
                             works[level - 1, time] * gaps[up] + fails[level - 1, time] * gaps[down]
                         )
                         gaps[stack.pop()] = both
-                result[row, time] += reach[node, time] * gaps[wanted]
-    return result
+                birnbaum[row, time] += reach[node, time] * gaps[wanted]

@@ -49,17 +49,19 @@ class PlannedLife(Lifetime):
     def breakpoints(self) -> tuple[float, ...]:
         return tuple(sorted({point for life in self.lives for point in life.breakpoints}))
 
-    def steps_at(self, t: Array) -> Pair:
+    def steps_at(self, t: Array, reused: Pair | None = None) -> Pair:
         """The two tails of every step."""
-        works, fails = self.evaluator.blank(t.size)
+        fits = reused is not None and reused[0].shape[1] == t.size
+        works, fails = reused if reused and fits else self.evaluator.blank(t.size)
         self._batch.tails(t, works, fails)
         self.evaluator.evaluate(works, fails)
         return works, fails
 
     def _tails(self, t: Array) -> tuple[Array, Array]:
-        result = np.empty((2, t.size))
+        result, steps = np.empty((2, t.size)), None
         for part in self.evaluator.batches_of(t.size):
-            result[:, part] = [side[self.evaluator.top] for side in self.steps_at(t[part])]
+            steps = self.steps_at(t[part], steps)
+            result[:, part] = [side[self.evaluator.top] for side in steps]
         return result[0], result[1]
 
     def _reliability(self, t: Array) -> Array:

@@ -13,13 +13,15 @@ from rbd.model.gates import Gate, Question, to_gates
 from rbd.model.structure import DYNAMIC, Structure
 from rbd.walks import Call, below, unwind
 
-_kept_diagrams: ContextVar[dict[object, Diagram] | None] = ContextVar("kept_diagrams", default=None)
+KeptDiagrams = dict[object, Diagram]
+_kept_diagrams: ContextVar[KeptDiagrams | None] = ContextVar("kept_diagrams", default=None)
 
 
 @contextmanager
-def reusing_diagrams() -> Iterator[None]:
-    """Build each decision diagram once, for systems that differ only in their laws."""
-    token = _kept_diagrams.set(_kept_diagrams.get() or {})
+def reusing_diagrams(kept: KeptDiagrams | None = None) -> Iterator[None]:
+    """Build each decision diagram once, for plans that differ only in their laws."""
+    stores: tuple[KeptDiagrams | None, ...] = (_kept_diagrams.get(), kept, {})
+    token = _kept_diagrams.set(next(store for store in stores if store is not None))
     try:
         yield
     finally:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from rbd.collector import building_in_bulk
 from rbd.errors import ModelError, suggestion
 from rbd.files import StrPath, write_atomically
 from rbd.markov.chain import MarkovChain
@@ -12,6 +13,7 @@ _READABLE = (*_MODELS, ".xml", ".opsa", ".graphml")
 _PRISM = (".prism", ".sm", ".pm")
 
 
+@building_in_bulk()
 def load(path: StrPath, *, encoding: str | None = None, top: str | None = None) -> System:
     """Read a model file (.yaml, .json), an Open-PSA fault tree (.xml) or GraphML (.graphml).
 

@@ -5,24 +5,17 @@ from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from rbd.checks import Array
 from rbd.errors import ModelError, suggestion
 from rbd.laws.lifetime import Lifetime
 
-
-def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError(f"must be a number, not {value}")
-    return value
-
-
-Finite = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_not_boolean)]
-NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_not_boolean)]
-Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_boolean)]
-Count = Annotated[int, Field(ge=1, le=10**15), BeforeValidator(_not_boolean)]
+Finite = Annotated[float, Field(allow_inf_nan=False)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1, le=10**15)]
 
 # What each formula gives before time zero, and the greatest value that it may return.
 _RANGES = {
@@ -68,9 +61,13 @@ class Law(Lifetime, BaseModel):
                 example = next(iter(law.parameter_names()), "name")
                 raise TypeError(f"{law.__name__} takes its parameters by name, as {example}=...")
             try:
-                super().__init__(**parameters)
+                self.__pydantic_validator__.validate_python(parameters, self_instance=self)
             except ValidationError as error:
                 raise ModelError(_describe(law, error)) from None
+            if bool in map(type, parameters.values()):
+                for name, value in self.parameters.items():
+                    if type(parameters.get(name)) is bool is not type(value):
+                        raise ModelError(f"{law.__name__}: {name} must be a number, not a truth")
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -34,10 +34,16 @@ class LawBatch:
         works[rows], fails[rows] = self._fixed[:, 1:2], self._fixed[:, 2:]
         for block in self._blocks(t):
             rows, shape, scale, location = block[:, 0].astype(int), *block.T[1:, :, None]
-            exponent = (np.maximum(t - location, 0) if location.any() else t) / scale
-            np.negative(np.power(exponent, shape, out=exponent), out=exponent)
-            works[rows] = np.exp(exponent)
-            fails[rows] = np.negative(np.expm1(exponent, out=exponent), out=exponent)
+            logs = np.log(scale / scale[0])
+            if len(block) > 8 and not location.any() and (shape * (1 + abs(logs))).max() < 50:
+                # Quicker than a power, and as accurate while the scales are this close.
+                spent = np.log(t / scale[0]) - logs
+                np.exp(np.multiply(spent, shape, out=spent), out=spent)
+            else:
+                spent = (np.maximum(t - location, 0) / scale) ** shape
+            lost = np.expm1(np.negative(spent, out=spent))
+            works[rows] = 1 + lost if spent.min() > -4 else np.exp(spent)
+            fails[rows] = np.negative(lost, out=lost)
         for law, listed in self._others:
             works[listed], fails[listed] = law.tails(t)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from workloads import ARALIA, TIMES, wire_scale
+from workloads import ARALIA, TIMES, wire_scale, wire_shape
 
 import rbd
 from rbd_library import ropes
@@ -24,7 +24,10 @@ def unlike_rope_system(segments):
     def segment(strand, place):
         numbers = range((strand * segments + place) * 7, (strand * segments + place + 1) * 7)
         return rbd.parallel(
-            *(rbd.Component(f"w{i}", rbd.Weibull(shape=2, scale=wire_scale(i))) for i in numbers)
+            *(
+                rbd.Component(f"w{i}", rbd.Weibull(shape=wire_shape(i), scale=wire_scale(i)))
+                for i in numbers
+            )
         )
 
     return rbd.System(
@@ -37,7 +40,10 @@ def unlike_rope(segments=500):
 
 
 def vote_system():
-    units = [rbd.Component(f"u{i}", rbd.Weibull(shape=2, scale=wire_scale(i))) for i in range(1000)]
+    units = [
+        rbd.Component(f"u{i}", rbd.Weibull(shape=wire_shape(i), scale=wire_scale(i)))
+        for i in range(1000)
+    ]
     return rbd.System(rbd.k_of_n(500, *units))
 
 

@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from workloads import ARALIA, TIMES, wire_scale
+from workloads import ARALIA, TIMES, wire_scale, wire_shape
 
 
 def unlike_rope():
@@ -20,7 +20,7 @@ def unlike_rope():
             after = f"joint {place}"
             laws[after] = PerfectReliability
             for i in range(7 * place, 7 * place + 7):
-                laws[i] = surpyval.Weibull.from_params([wire_scale(i), 2])
+                laws[i] = surpyval.Weibull.from_params([wire_scale(i), wire_shape(i)])
                 edges += [(before, i), (i, after)]
             before = after
         edges.append((before, "out"))
@@ -35,7 +35,7 @@ def vote():
     import surpyval
     from repyability import NonRepairableRBD
 
-    laws = {i: surpyval.Weibull.from_params([wire_scale(i), 2]) for i in range(1000)}
+    laws = {i: surpyval.Weibull.from_params([wire_scale(i), wire_shape(i)]) for i in range(1000)}
     return NonRepairableRBD(_side_by_side(1000), laws, k={"out": 500}).sf(TIMES)[-1]
 
 
@@ -90,7 +90,9 @@ def _storm(n, question):
     lines += ["endmodule", f'label "down" = {"+".join(f"x{i}" for i in range(n))}>2;']
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "units.prism").write_text("\n".join(lines))
-        program = stormpy.parse_prism_program(str(Path(folder, "units.prism")), prism_compatibility=True)
+        program = stormpy.parse_prism_program(
+            str(Path(folder, "units.prism")), prism_compatibility=True
+        )
     properties = stormpy.parse_properties(question, program)
     model = stormpy.build_model(program, properties)
     return stormpy.model_checking(model, properties[0]).at(model.initial_states[0])

@@ -99,6 +99,7 @@ def measure(side, peers):
     python = peers if "peers" in side[:10] else sys.executable
     with tempfile.TemporaryDirectory() as folder:
         environment = {**os.environ, "PYTHONPATH": str(Path(__file__).resolve().parent)}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         if side.startswith("cold "):
             environment["NUMBA_CACHE_DIR"] = folder
 

@@ -116,7 +116,9 @@ def test_storm_agrees(tmp_path):
     ]
     for system in systems:
         rbd.save(system, tmp_path / "chain.prism")
-        program = stormpy.parse_prism_program(str(tmp_path / "chain.prism"), prism_compatibility=True)
+        program = stormpy.parse_prism_program(
+            str(tmp_path / "chain.prism"), prism_compatibility=True
+        )
         questions = stormpy.parse_properties('P=? [F[2,2] "down"]; P=? [F<=2 "down"]', program)
         model = stormpy.build_model(program, questions)
         found = [stormpy.model_checking(model, q).at(model.initial_states[0]) for q in questions]
