@@ -51,7 +51,7 @@ def new_axes(ax: "Axes | None" = None, *, detached: bool = False) -> "Axes":
 
     pyplot = None if detached else sys.modules.get("matplotlib.pyplot")
     make = pyplot.figure if pyplot else Figure
-    created: Axes = make(figsize=(5.6, 3.6)).add_axes((0.15, 0.14, 0.82, 0.78))
+    created: Axes = make(figsize=(5.6, 3.6)).add_axes((0.17, 0.14, 0.79, 0.78))
     created.grid(color="#e4e7eb")
     created.set_axisbelow(True)
     created.spines[["top", "right"]].set_visible(False)
@@ -105,7 +105,10 @@ def hazard(
 ) -> "Axes":
     system, t = _prepared(subject, times)
     title = f"hazard (per {system.unit})" if system.unit else "hazard"
-    return _curve(system, t, system.hazard(t, repair=repair), title, ax, style)
+    ax = _curve(system, t, system.hazard(t, repair=repair), title, ax, style)
+    ax.update_datalim([(np.min(t), 0)])
+    ax.autoscale_view()
+    return ax
 
 
 def unavailability(

@@ -77,7 +77,7 @@ class _Builder:
             return inner
         title = wrapped(Line(f"{node.name or ''}{place.suffix}".strip(), 10, bold=True), 60)
         if node.has_policy:
-            title.append(Line(words.policy_text(node), 8, MUTED))
+            title += [Line(part, 8, MUTED) for part in words.policy_text(node).split("; ")]
         return pieces.framed(inner, title, _FRAME_FILLS[place.frames % 2])
 
     def _tally(self, node: Node) -> None:
@@ -170,7 +170,7 @@ def _box(lines: list[Line], in_one_row: bool = False, **paint: str) -> Piece:
     width, height = extent(lines, in_one_row)
     paint = {"style": "filled", "fillcolor": "white", **paint}
     return pieces.single(
-        1.04 * width + 14,
+        width + 12,
         height + (5 if in_one_row else 10),
         label=label(lines, in_one_row),
         **paint,

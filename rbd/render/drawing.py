@@ -96,7 +96,8 @@ def wrapped(line: Line, letters: int) -> list[Line]:
 
 
 def extent(lines: Sequence[Line], in_one_row: bool = False) -> tuple[float, float]:
-    widths = [text_width(line.text, line.size, line.bold) for line in lines]
+    # Hinting makes small text a little wider than its outlines.
+    widths = [1.07 * text_width(line.text, line.size, line.bold) for line in lines]
     heights = [1.25 * line.size for line in lines]
     if in_one_row:
         return sum(widths) + 8 * (len(lines) - 1), max(heights)

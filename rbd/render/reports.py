@@ -146,7 +146,8 @@ def _if_possible(page: Report) -> Iterator[None]:
 
 def _headlines(summary: Summary) -> Iterator[tuple[str, str]]:
     def time(value: float) -> str:
-        digits = f"{value:,.0f}" if 1000 <= value < 1e9 else f"{value:.4g}"
+        # No thousands commas: beside 1.513, half the world misreads 1,281.
+        digits = f"{value:.0f}" if 1000 <= value < 1e7 else f"{value:.4g}"
         return "never" if math.isinf(value) else f"{digits} {summary.unit or ''}".strip()
 
     life, repaired, steady = summary.without_repair, summary.with_repair, summary.steady_state

@@ -104,13 +104,13 @@ class Assessment(rbd.Result):
             )
         ]
         if first and first.time and first.interval and not self.is_urgent:
-            figures.append((_when(first.time, first.date, unit), f"{first.name} is reached"))
-            figures.append(
-                (
-                    _when(first.interval[0], first.date_interval and first.date_interval[0], unit),
-                    "the early end of its interval",
-                )
-            )
+            early = first.interval[0], first.date_interval and first.date_interval[0]
+            for words, (time, date) in (
+                (f"{first.name} is reached", (first.time, first.date)),
+                ("the early end of its interval", early),
+            ):
+                use = f"{_text(time)} {unit}"
+                figures.append((str(date), f"{words}, after {use}") if date else (use, words))
         page.figures(figures).section("Criteria").table(self)
         caption = "A diamond is where a criterion falls on the trend, and its bar is the interval."
         page.section("Trend").plots({caption: self.plot(rbd.plots.new_axes(detached=True))})
@@ -329,6 +329,8 @@ def _assumptions(
             "the risk, for the first. The risk now is the chance of the cluster, "
             "under even wear, by the last inspection."
         )
+    if any((outlook.time or 0) > 2 * log.inspections[-1].time for outlook in outlooks):
+        yield "A time beyond twice the rope's age stretches the trend far past its counts."
     if any(outlook.at_weak_spot for outlook in outlooks):
         yield (
             "The worst window holds more breaks than even wear explains, "
@@ -359,5 +361,5 @@ def _when(time: float, date: datetime.date | None, axis: str) -> str:
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:,.0f}" if 100 <= value < 1e12 else f"{value:.3g}"
+        return f"{value:.0f}" if 100 <= value < 1e12 else f"{value:.3g}"
     return "far off" if value is None else str(value)

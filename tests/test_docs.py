@@ -1,0 +1,94 @@
+"""Every example in the docs, the docstrings and examples/ runs, and prints what it shows."""
+
+import doctest
+import importlib
+import re
+import shlex
+import shutil
+
+import nbclient
+import nbformat
+import pytest
+
+import rbd
+from commands import ROOT, output
+from rbd_library import brakes, ropes
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, tmp_path, monkeypatch):
+    """A block that starts with a file's name is that file; ``pycon`` and ``console`` blocks run."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text("utf-8"), {"__name__": "manual"}
+    for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if file := re.match(r"# (\w+\.\w+)\n", block):
+            (tmp_path / file[1]).write_text(block, "utf-8")
+        elif kind == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed
+            names = test.globs
+        elif kind == "console":
+            for step in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+                line, _, shown = step.partition("\n")
+                program, *arguments = shlex.split(line)
+                printed = output(*(["-m", "rbd"] if program == "rbd" else []), *arguments)
+                assert doctest.OutputChecker().check_output(shown or "...", printed, FLAGS), printed
+    for target in re.findall(r"\]\(([^)#]+)", text):
+        assert (page.parent / target).exists()
+
+
+def test_docstrings():
+    results = [
+        doctest.testmod(
+            importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
+        )
+        for path in (ROOT / "rbd").rglob("*.py")
+        if ">>>" in path.read_text("utf-8")
+    ]
+    assert results
+    assert not any(result.failed for result in results)
+
+
+def test_the_api_page_has_every_public_name():
+    listed = set(
+        re.findall(
+            r"\w+", " ".join(re.findall(r"`[^`]+`", (ROOT / "docs" / "api.md").read_text("utf-8")))
+        )
+    )
+    members = [
+        name for kind in (rbd.System, rbd.MarkovChain) for name in vars(kind) if name[0] != "_"
+    ]
+    assert (
+        not {*rbd.__all__, *rbd.plots.__all__, *ropes.__all__, *brakes.__all__, *members} - listed
+    )
+
+
+@pytest.mark.parametrize(
+    ("script", "printed"),
+    [
+        ("rope_curves.py", "rope_curves.png"),
+        ("brake_table.py", "0.4992083847"),
+        ("hoist.py", "speed sensor[1]"),
+    ],
+)
+def test_example(script, printed, tmp_path):
+    assert printed in output(ROOT / "examples" / script, folder=tmp_path)
+
+
+def test_the_notebook_shows_pictures_and_tables(tmp_path):
+    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    shown = [max(cell.outputs[-1].data, key=lambda kind: kind != "text/plain") for cell in cells]
+    assert shown == [
+        "image/svg+xml",
+        "text/html",
+        "image/svg+xml",
+        "image/png",
+        "image/svg+xml",
+        "text/html",
+    ]
