@@ -12,7 +12,7 @@ from rbd.availability.renewal import Renewal
 from rbd.errors import ConvergenceError, LimitError, UnsupportedError
 from rbd.exact.life import PlannedLife
 from rbd.exact.plan import Plan
-from rbd.exact.sharing import Hastened
+from rbd.laws.derived import Retimed
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.tabulated import Tabulated
 from rbd.markov.generation import Chain
@@ -81,7 +81,7 @@ def _rows(plan: Plan, methods: list[_Method]) -> Iterator[tuple[str, str, str, s
 
 
 def _of_life(life: Lifetime) -> _Method:
-    while isinstance(life, Hastened):
+    while isinstance(life, Retimed):
         life = life.base
     if isinstance(life, FirstPassage):
         return _of_chain(life.chain)

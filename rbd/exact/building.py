@@ -1,10 +1,12 @@
 """The decision diagram of an entangled module."""
 
-from collections import deque
+import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
+import networkx as nx
 import numpy as np
 from oxidd.bdd import BDDManager
 from oxidd.util import DDMemoryError
@@ -20,6 +22,8 @@ from rbd.walks import Call, unwind
 # Members are numbered with the module's variables first, then its gates; the last is the top.
 Rule: TypeAlias = tuple[int, Topology | None, tuple[tuple[int, int], ...]]
 Shape: TypeAlias = Sequence[Rule]
+
+_SECONDS_PER_NODE = 1e-6
 
 
 def build_diagram(shape: Shape, variables: int, title: str) -> Diagram:
@@ -38,15 +42,28 @@ def build_diagram(shape: Shape, variables: int, title: str) -> Diagram:
     deadline = Deadline(f"the decision diagram of {title}")
     capacity = max(1 << (14 if size < 40 else 19 if size < 120 else 22), 16 * size)
     while True:
-        for order in _orders(shape, variables):
+        for order in dict.fromkeys(map(tuple, _orders(shape, variables))):
             places = [(variable, copy) for variable in order for copy in range(counts[variable])]
-            work = partial(_compile, shape, variables, places, deadline)
+            patience = capacity * _SECONDS_PER_NODE if capacity < most else math.inf
+            work = partial(_compile, shape, variables, places, _checker(deadline, patience))
             try:
-                return with_manager(BDDManager, size, min(capacity, most), work)
+                return with_manager(BDDManager, size, min(capacity, most), work, deadline)
             except DDMemoryError:
                 if capacity >= most:
                     raise too_many_nodes(title) from None
         capacity *= 8
+
+
+def _checker(deadline: Deadline, patience: float) -> Callable[[], None]:
+    """A manager that is too small may never fill up, but only crawl as its cache overflows."""
+    end = time.monotonic() + patience
+
+    def check() -> None:
+        deadline.check()
+        if time.monotonic() > end:
+            raise DDMemoryError
+
+    return check
 
 
 def _orders(shape: Shape, variables: int) -> Iterator[list[int]]:
@@ -94,7 +111,11 @@ def _along(topology: Topology) -> list[int]:
 
 
 def _compile(
-    shape: Shape, variables: int, places: list[tuple[int, int]], deadline: Deadline, manager: Any
+    shape: Shape,
+    variables: int,
+    places: list[tuple[int, int]],
+    check: Callable[[], None],
+    manager: Any,
 ) -> Diagram:
     functions: list[list[Any]] = [[] for _ in range(variables)]
     for level, (variable, _) in enumerate(places):
@@ -103,16 +124,16 @@ def _compile(
     for gate, (required, topology, members) in enumerate(shape):
         inputs = [function for member, _ in members for function in functions[member]]
         if topology:
-            functions.append([_connected(topology, inputs, manager, deadline)])
+            functions.append([_connected(topology, inputs, manager, check)])
         else:
-            functions.append([_at_least(required, inputs, manager, deadline)])
+            functions.append([_at_least(required, inputs, manager, check)])
         for member, _ in members:
             if last_use[member] == gate:
                 functions[member] = []
     return flatten(functions[-1][0], *np.array(places).T)
 
 
-def _at_least(required: int, inputs: list[Any], manager: Any, deadline: Deadline) -> Any:
+def _at_least(required: int, inputs: list[Any], manager: Any, check: Callable[[], None]) -> Any:
     """From the lowest input up, so that each step adds to the top of what is there."""
     inputs.sort(key=lambda function: -(function.node_level() or 0))
     enough = {0: manager.true()}  # by how many of the inputs so far must work
@@ -120,31 +141,35 @@ def _at_least(required: int, inputs: list[Any], manager: Any, deadline: Deadline
     for seen, function in enumerate(inputs, 1):
         for needed in range(min(seen, required), max(0, required - len(inputs) + seen - 1), -1):
             enough[needed] = function.ite(enough[needed - 1], enough.get(needed, never))
-            deadline.check()
+            check()
     return enough[required]
 
 
-def _connected(topology: Topology, inputs: list[Any], manager: Any, deadline: Deadline) -> Any:
-    """Spread the condition of reaching the target until it no longer changes."""
+def _connected(
+    topology: Topology, inputs: list[Any], manager: Any, check: Callable[[], None]
+) -> Any:
+    """Take the places out one by one, from the bottom of the diagram, joining their neighbours."""
     sound: dict[int | None, Any] = dict(enumerate(inputs))
-    sound[None] = manager.true()
+    sound[None], never = manager.true(), manager.false()
     passable = {place: sound[member] for place, member in topology.junctions}
-    entering: dict[str, list[tuple[str, Any]]] = {place: [] for place in passable}
+    source, target = topology.source, topology.target
+    ways: nx.DiGraph[str] = nx.DiGraph()
+    ways.add_nodes_from(passable)
+
+    def join(a: str, b: str, way: Any) -> None:
+        if a not in (b, target) and b != source:
+            ways.add_edge(a, b, open=ways.get_edge_data(a, b, {"open": never})["open"] | way)
+            check()
+
     for a, b, member in topology.links:
-        entering[b].append((a, sound[member]))
+        join(a, b, sound[member])
         if not topology.directed:
-            entering[a].append((b, sound[member]))
-    reaches = dict.fromkeys(passable, manager.false())
-    reaches[topology.target] = passable[topology.target]
-    changed, waiting = deque([topology.target]), {topology.target}
-    while changed:
-        place = changed.popleft()
-        waiting.remove(place)
-        for before, link in entering[place] if place != topology.source else ():
-            wider = reaches[before] | (passable[before] & link & reaches[place])
-            if wider != reaches[before] and before not in waiting:
-                changed.append(before)
-                waiting.add(before)
-            reaches[before] = wider
-            deadline.check()
-    return reaches[topology.source]
+            join(b, a, sound[member])
+    for place in reversed(sweep_order(topology)):
+        if place not in (source, target):
+            for a, entering in ways.pred[place].items():
+                through = entering["open"] & passable[place]
+                for b, leaving in ways.succ[place].items():
+                    join(a, b, through & leaving["open"] if a != b else never)
+            ways.remove_node(place)
+    return passable[source] & passable[target] & ways.edges[source, target]["open"]

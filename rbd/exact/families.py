@@ -34,7 +34,7 @@ def minimal_sets(diagram: Diagram, of_failures: bool, title: str) -> Diagram:
             deadline.check()
         return flatten(families[diagram.root], diagram.members[::-1], diagram.copies[::-1])
 
-    return within_capacity(ZBDDManager, depth, build, title, diagram.high.size)
+    return within_capacity(ZBDDManager, depth, build, deadline, title, diagram.high.size)
 
 
 def completions(cuts: Diagram, member: int, works: Array, fails: Array, title: str) -> Array:
@@ -58,5 +58,5 @@ def completions(cuts: Diagram, member: int, works: Array, fails: Array, title: s
             deadline.check()
         return flatten(intact[cuts.root], cuts.members[::-1], cuts.copies[::-1])
 
-    diagram = within_capacity(BDDManager, depth, build, title, cuts.high.size)
+    diagram = within_capacity(BDDManager, depth, build, deadline, title, cuts.high.size)
     return diagram.evaluate(works, fails)[1]

@@ -14,7 +14,7 @@ from rbd.exact.sharing import Units, sharing_life
 from rbd.exact.standby import standby_life
 from rbd.laws.batch import LawBatch
 from rbd.laws.derived import HAS_FAILED
-from rbd.laws.lifetime import Axis, Lifetime
+from rbd.laws.lifetime import Axis, JointLifetime, Lifetime
 from rbd.markov.fields import chain_stages
 from rbd.markov.generation import generate
 from rbd.markov.passage import FirstPassage
@@ -27,7 +27,7 @@ _UNDERFLOW = 1e-250
 _WIDE = decimal.Context(prec=40, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
 
 
-class PlannedLife(Lifetime):
+class PlannedLife(JointLifetime):
     def __init__(self, top: Gate, question: Question = Question.LIFE, axis: Axis = "time") -> None:
         self._title, self._axis = repr(top), axis
         self.plan = Plan(top, question)
@@ -63,12 +63,6 @@ class PlannedLife(Lifetime):
             steps = self.steps_at(t[part], steps)
             result[:, part] = [side[self.evaluator.top] for side in steps]
         return result[0], result[1]
-
-    def _reliability(self, t: Array) -> Array:
-        return self._tails(t)[0]
-
-    def _unreliability(self, t: Array) -> Array:
-        return self._tails(t)[1]
 
     def _density(self, t: Array) -> Array:
         result = np.empty(t.size)

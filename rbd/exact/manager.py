@@ -4,7 +4,7 @@ import contextvars
 import tempfile
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,40 +13,49 @@ from oxidd.util import DDMemoryError
 
 from rbd.checks import Indices
 from rbd.exact.diagram import FAILED, WORKS, Diagram
-from rbd.limit import current_limits, too_many_nodes
+from rbd.limit import Deadline, current_limits, too_many_nodes
 
 T = TypeVar("T")
-_SHALLOW = 500
+_SMALL = 24
 _STACK_PER_VARIABLE = 2000
 _stack_size_lock = threading.Lock()
 
 
 def within_capacity(
-    kind: Any, variables: int, work: Callable[[Any], T], title: str, expected: int = 0
+    kind: Any,
+    variables: int,
+    work: Callable[[Any], T],
+    deadline: Deadline,
+    title: str,
+    expected: int,
 ) -> T:
     """Do the work in a manager, and again in a larger one each time that it runs out of nodes."""
     most = current_limits().bdd_nodes
     capacity = max(1 << 18, 8 * variables, 8 * expected)
     while True:
         try:
-            return with_manager(kind, variables, min(capacity, most), work)
+            return with_manager(kind, variables, min(capacity, most), work, deadline)
         except DDMemoryError:
             if capacity >= most:
                 raise too_many_nodes(title) from None
             capacity *= 8
 
 
-def with_manager(kind: Any, variables: int, capacity: int, work: Callable[[Any], T]) -> T:
-    """OxiDD recurses once for each variable, so deep work gets a thread with a large stack."""
+def with_manager(
+    kind: Any, variables: int, capacity: int, work: Callable[[Any], T], deadline: Deadline
+) -> T:
+    """All but small work gets a thread: OxiDD needs a stack as deep as the variables are many,
+    and one of its operations cannot be interrupted. Past the deadline the thread is left to end
+    by itself, which it does when that operation is over."""
 
     def run() -> T:
         if capacity < 2 * variables + 8:
             raise DDMemoryError
-        manager = kind(capacity, min(max(capacity // 16, 1024), 1 << 22), 1)
+        manager = kind(capacity, min(max(capacity // 8, 1024), 1 << 23), 1)
         manager.add_vars(variables)
         return work(manager)
 
-    if variables <= _SHALLOW:
+    if variables <= _SMALL:
         return run()
     outcome: Future[T] = Future()
 
@@ -64,6 +73,8 @@ def with_manager(kind: Any, variables: int, capacity: int, work: Callable[[Any],
             ).start()
         finally:
             threading.stack_size(usual)
+    while not wait([outcome], timeout=0.2).done:
+        deadline.check()
     return outcome.result()
 
 

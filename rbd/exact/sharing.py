@@ -1,51 +1,17 @@
 """Load sharing with any laws, in the cases that come down to single integrals."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import UnsupportedError
 from rbd.exact.standby import standby_life
+from rbd.laws.derived import Retimed
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.tabulated import Tabulated, density_of
 from rbd.numerics.densities import convolve, mixture
 
 Units = Sequence[tuple[Lifetime, int]]
-
-
-@dataclass(frozen=True)
-class Hastened(Lifetime):
-    """A life that runs ``speed`` times as fast."""
-
-    base: Lifetime
-    speed: float
-
-    @property
-    def breakpoints(self) -> tuple[float, ...]:
-        return tuple(point / self.speed for point in self.base.breakpoints)
-
-    def __str__(self) -> str:
-        return str(self.base)
-
-    def _tails(self, t: Array) -> tuple[Array, Array]:
-        return self.base.tails(t * self.speed)
-
-    def _reliability(self, t: Array) -> Array:
-        return self._tails(t)[0]
-
-    def _unreliability(self, t: Array) -> Array:
-        return self._tails(t)[1]
-
-    def _cumulative_hazard(self, t: Array) -> Array:
-        return self.base.cumulative_hazard(t * self.speed)
-
-    def _density(self, t: Array) -> Array:
-        return self.speed * self.base.density(t * self.speed)
-
-    def _hazard(self, t: Array) -> Array:
-        return self.speed * self.base.hazard(t * self.speed)
 
 
 def sharing_life(
@@ -64,13 +30,13 @@ def sharing_life(
         return float((size / survivors) ** exponent)
 
     if left == required:
-        return Hastened(vote(left, units), speed(left))
+        return Retimed(vote(left, units), speed(left))
     if left == required + 1:
         pace = speed(left - 1) / speed(left)
-        return Hastened(_second_failure(units, pace, vote, title), speed(left))
+        return Retimed(_second_failure(units, pace, vote, title), speed(left))
     if required == 1 and exponent == 1:
         # The survivors together always age at the pace of all, so the lives simply add up.
-        return Hastened(standby_life(units, 1, 0.0, 1.0, title), size)
+        return Retimed(standby_life(units, 1, 0.0, 1.0, title), size)
     raise UnsupportedError(
         f"{title} has no deterministic method: with laws other than exponential and Erlang, the "
         "group must fail at its first or second failure, or have required=1 and exponent=1; "

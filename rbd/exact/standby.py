@@ -12,7 +12,9 @@ import numpy as np
 
 from rbd.checks import Array
 from rbd.errors import UnsupportedError
+from rbd.laws.derived import Retimed
 from rbd.laws.lifetime import Lifetime
+from rbd.laws.standard import Weibull
 from rbd.laws.tabulated import Tabulated, density_of, survival_of
 from rbd.numerics.densities import Density, Table, convolve, mixture, spanning
 
@@ -34,6 +36,17 @@ def standby_life(
     units: Sequence[tuple[Lifetime, int]], required: int, dormancy: float, switch: float, title: str
 ) -> Lifetime:
     """``units`` are lives with their counts, in order of take-over; there is at least one spare."""
+    delay = sum(count * life.location for life, count in units if type(life) is Weibull)
+    if (
+        delay
+        and (required, dormancy, switch) == (1, 0, 1)
+        and not any(life.unreliability(0.0) for life, _ in units)
+    ):
+        # Lives that simply add are convolved from zero, where floats can resolve a pole.
+        from_zero = [
+            (life.replace(location=0) if type(life) is Weibull else life, n) for life, n in units
+        ]
+        return Retimed(standby_life(from_zero, 1, 0, 1, title), delay=delay)
     serving, spares, free = [], list[Lifetime](), required
     for life, count in units:
         taken = min(count, free)

@@ -1,5 +1,6 @@
 """A model file as a system. All of its problems are reported at once, each with its line."""
 
+import unicodedata
 import warnings
 from collections.abc import Hashable
 from functools import partial
@@ -195,6 +196,9 @@ class _Reader(Entries):
         return self.attempt(entry.line, partial(copies, block, count))  # type: ignore[arg-type]
 
     def _named(self, name: str, line: int) -> Call[Component | Group | None]:
+        if name not in self._defined:  # an accent can be typed in two ways that look alike
+            spellings = (unicodedata.normalize(form, name) for form in ("NFC", "NFD"))
+            name = next((other for other in spellings if other in self._defined), name)
         self.unused.pop(name, None)
         if name in self._open:
             cycle = [*list(self._open)[list(self._open).index(name) :], name]

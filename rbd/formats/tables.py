@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -126,7 +127,7 @@ def read_table(
 
 
 def heading_key(heading: object) -> str:
-    return " ".join(re.findall(r"[^\W_]+", str(heading).casefold()))
+    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", str(heading)).casefold()))
 
 
 def _column(heading: object, known: Mapping[str, str]) -> str | None:

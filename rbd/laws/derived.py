@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rbd.checks import Array
-from rbd.laws.lifetime import Axis, Lifetime
+from rbd.laws.lifetime import Axis, JointLifetime, Lifetime
 from rbd.laws.standard import Exponential, Fixed, phases
 from rbd.numerics.quadrature import integrate_many
 
@@ -69,6 +69,41 @@ class HazardShare(Lifetime):
 
     def _hazard(self, t: Array) -> Array:
         return self.share * self.law.hazard(t)
+
+
+@dataclass(frozen=True)
+class Retimed(JointLifetime):
+    """A life that begins after ``delay``, and runs ``speed`` times as fast."""
+
+    base: Lifetime
+    speed: float = 1.0
+    delay: float = 0.0
+
+    @property
+    def breakpoints(self) -> tuple[float, ...]:
+        points = (self.delay + point / self.speed for point in (0, *self.base.breakpoints))
+        return tuple(point for point in points if point)
+
+    def __str__(self) -> str:
+        return str(self.base)
+
+    def _age(self, t: Array) -> Array:
+        return np.maximum(t - self.delay, 0) * self.speed
+
+    def _tails(self, t: Array) -> tuple[Array, Array]:
+        return self.base.tails(self._age(t))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return self.base.cumulative_hazard(self._age(t))
+
+    def _density(self, t: Array) -> Array:
+        return np.where(t < self.delay, 0, self.speed * self.base.density(self._age(t)))
+
+    def _hazard(self, t: Array) -> Array:
+        return np.where(t < self.delay, 0, self.speed * self.base.hazard(self._age(t)))
+
+    def _mttf(self) -> float:
+        return self.delay + self.base.mean_from_zero() / self.speed
 
 
 NEVER_FAILS = Fixed(unreliability=0.0)

@@ -196,3 +196,13 @@ class Lifetime:
         if in_log_time(edges[-1:])[0] > 1e-12 * mean:
             raise ConvergenceError(f"the MTTF of {self} is infinite, or too far in its tail")
         return mean
+
+
+class JointLifetime(Lifetime):
+    """A lifetime whose two tails come from one computation: a subclass gives ``_tails``."""
+
+    def _reliability(self, t: Array) -> Array:
+        return self._tails(t)[0]
+
+    def _unreliability(self, t: Array) -> Array:
+        return self._tails(t)[1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from rbd.checks import Array
 from rbd.errors import ConvergenceError
-from rbd.laws.lifetime import Lifetime
+from rbd.laws.lifetime import JointLifetime, Lifetime
 from rbd.numerics.densities import Density, Table
 from rbd.numerics.pairs import normalised
 
@@ -21,7 +21,7 @@ def _breakpoints(life: Lifetime) -> Array:
     return np.unique(np.array(life.breakpoints, dtype=float))
 
 
-class Tabulated(Lifetime):
+class Tabulated(JointLifetime):
     """A life given by its density, and by the chance that it never ends."""
 
     def __init__(self, density: Density, title: str, endless: float = 0.0) -> None:
@@ -45,12 +45,6 @@ class Tabulated(Lifetime):
     def _tails(self, t: Array) -> tuple[Array, Array]:
         later, earlier = self.table.tails(np.maximum(t, 0))
         return normalised(later + self._endless, earlier)
-
-    def _reliability(self, t: Array) -> Array:
-        return self._tails(t)[0]
-
-    def _unreliability(self, t: Array) -> Array:
-        return self._tails(t)[1]
 
     def _density(self, t: Array) -> Array:
         density = self.table.at(t)

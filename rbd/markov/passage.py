@@ -7,7 +7,7 @@ import numpy as np
 
 from rbd.checks import Array
 from rbd.errors import ConvergenceError
-from rbd.laws.lifetime import Lifetime
+from rbd.laws.lifetime import JointLifetime
 from rbd.markov.generation import Chain
 from rbd.markov.periodic import Periodic
 from rbd.markov.squaring import MOST_STATES
@@ -18,7 +18,7 @@ from rbd.numerics.pairs import normalised
 _UNDERFLOW = 1e-280
 
 
-class FirstPassage(Lifetime):
+class FirstPassage(JointLifetime):
     """The chain must never leave its down states."""
 
     def __init__(self, chain: Chain, title: str) -> None:
@@ -35,12 +35,6 @@ class FirstPassage(Lifetime):
     def _tails(self, t: Array) -> tuple[Array, Array]:
         works, fails, _ = self._curves(t).T
         return normalised(works, fails)
-
-    def _reliability(self, t: Array) -> Array:
-        return self._tails(t)[0]
-
-    def _unreliability(self, t: Array) -> Array:
-        return self._tails(t)[1]
 
     def _density(self, t: Array) -> Array:
         return self._curves(t)[:, 2]

@@ -22,7 +22,8 @@ def state_diagram(chain: MarkovChain) -> Drawing:
     drawing.edge_attr.update(fontsize="9", arrowsize="0.7")
     up, starts = set(chain.up), chain.initial > 0
     for number, state in enumerate(chain.states):
-        lines = [line for part in str(state).split("; ") for line in wrapped(Line(part, 10), 28)]
+        text = str(state)
+        lines = wrapped(Line(text.replace("; ", ";\n") if len(text) > 18 else text, 10), 28)
         lines += [Line("start", 8, MUTED)] * bool(starts[number])
         if state in up:
             drawing.node(f"s{number}", label(lines), fillcolor="white")

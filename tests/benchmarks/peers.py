@@ -95,7 +95,7 @@ def _storm(n, question):
         )
     properties = stormpy.parse_properties(question, program)
     model = stormpy.build_model(program, properties)
-    return stormpy.model_checking(model, properties[0]).at(model.initial_states[0])
+    return stormpy.model_checking(model, properties[0]).get_value(model.initial_states[0])
 
 
 def steady(n):

@@ -61,6 +61,18 @@ def test_grid(side, expected):
     assert grid(side, rbd.Fixed(reliability=0.9)).reliability() == close(expected, 1e-11)
 
 
+def test_a_directed_grid_whose_links_work_both_ways():
+    graph = nx.grid_2d_graph(6, 6).to_directed()
+    for a, b, link in graph.edges(data=True):
+        link["block"] = fixed(str(sorted([a, b])), 0.1)
+    assert rbd.System(rbd.network(graph, (0, 0), (5, 5))).reliability() == close(0.975644995285)
+
+
+def test_the_limit_on_time():
+    with rbd.limits(seconds=1), pytest.raises(rbd.LimitError, match="more than 1 s"):
+        grid(16, rbd.Fixed(reliability=0.9)).reliability()
+
+
 def test_a_network_too_wide_to_sweep_is_still_solved():
     graph = nx.complete_bipartite_graph(15, 15)
     graph.add_edges_from([*(("s", i) for i in range(15)), *((i, "t") for i in range(15, 30))])

@@ -72,7 +72,7 @@ def test_gamma_lives_add(shape):
         [rbd.Lognormal(mu=0, sigma=2), rbd.Weibull(shape=0.6, scale=1e-3)],
         [rbd.Normal(mean=1e4, sd=1), rbd.Normal(mean=50, sd=2), rbd.Exponential(rate=3)],
         [stats.uniform(1, 2), stats.uniform(0, 1), stats.triang(0.3)],
-        [rbd.Weibull(shape=0.8, scale=10, location=3)] * 2,
+        [rbd.Weibull(shape=0.4, scale=10, location=3)] * 2,
     ],
     ids=["located", "heavy", "narrow", "bounded", "pole"],
 )

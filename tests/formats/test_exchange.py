@@ -121,7 +121,9 @@ def test_storm_agrees(tmp_path):
         )
         questions = stormpy.parse_properties('P=? [F[2,2] "down"]; P=? [F<=2 "down"]', program)
         model = stormpy.build_model(program, questions)
-        found = [stormpy.model_checking(model, q).at(model.initial_states[0]) for q in questions]
+        found = [
+            stormpy.model_checking(model, q).get_value(model.initial_states[0]) for q in questions
+        ]
         expected = [system.unavailability(2), system.unreliability(2, repair=True)]
         assert found == pytest.approx(expected, rel=1e-5, abs=1e-9)
 

@@ -151,6 +151,10 @@ def test_files_as_typed(encoding, tmp_path):
     assert system.reliability(1000) == close((1 - (1 - 1 / np.e) ** 2) / np.e)
 
 
+def test_an_accent_typed_in_two_ways(tmp_path):
+    assert load(tmp_path, SMALL.replace("żółte]", "z\u0307o\u0301łte]")) == load(tmp_path, SMALL)
+
+
 def test_a_guessed_code_page_is_named(tmp_path):
     with pytest.warns(rbd.ModelWarning, match="Windows-1251"):
         system = load(tmp_path, SMALL.replace("Łożysko żółte", "Тормоз"), encoding="cp1251")

@@ -203,13 +203,13 @@ def assess(
         for key, n in record.worst.items()
     ]
     times, totals = [i.time for i in record.inspections], [i.total for i in record.inspections]
-    observed = [observe(criterion, record, worst, rope) for criterion in criteria]
-    outlooks, trend, no_trend = [outlook for outlook, _ in observed], None, ""
+    outlooks = [observe(criterion, record, worst, rope) for criterion in criteria]
+    trend, no_trend = None, ""
     try:
         trend = fit_breaks(times, totals, confidence=confidence)
         outlooks = [
-            _dated(forecast(c, *seen, trend, record, rope), record)
-            for c, seen in zip(criteria, observed, strict=True)
+            _dated(forecast(c, seen, trend, record, rope), record)
+            for c, seen in zip(criteria, outlooks, strict=True)
         ]
     except TooLittleDataError as error:
         no_trend = str(error)
@@ -336,11 +336,8 @@ def _assumptions(
             "The worst window holds more breaks than even wear explains, "
             "so it is taken to keep its share of new ones."
         )
-    if not worst and log.positions is None:
-        yield (
-            "The log has no worst-window counts or positions, "
-            "so a local cluster would not show here."
-        )
+    if unchecked := [outlook.name for outlook in outlooks if outlook.state == "not counted"]:
+        yield f"No count in the log rules out a local cluster for: {'; '.join(unchecked)}."
     if any(count.window is None for count in worst):
         yield (
             "The log does not say how long its worst window is, "

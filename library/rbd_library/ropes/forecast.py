@@ -28,7 +28,8 @@ class Count(NamedTuple):
 
 @dataclass(frozen=True)
 class Outlook:
-    """``state`` is ``"reached"``, ``"recount"`` if the log cannot tell, or ``"not reached"``.
+    """``state`` is ``"reached"`` or ``"not reached"``. If the log cannot tell, it is ``"recount"``
+    where a count over another window is high enough, and else ``"not counted"``.
 
     ``counted`` is the least that the worst window is known to hold. ``risk`` is the chance of the
     cluster by the last inspection. ``time`` is when a discard number is reached with even odds, or
@@ -51,8 +52,8 @@ class Outlook:
     at_weak_spot: bool = False
 
 
-def observe(criterion: Criterion, log: Log, counts: list[Count], rope: Rope) -> tuple[Outlook, int]:
-    """What the counts alone say, and the most that the worst window can hold."""
+def observe(criterion: Criterion, log: Log, counts: list[Count], rope: Rope) -> Outlook:
+    """What the counts alone say."""
     total, window = log.inspections[-1].total, criterion.window
     if log.positions is not None:
         reach = (
@@ -68,14 +69,17 @@ def observe(criterion: Criterion, log: Log, counts: list[Count], rope: Rope) -> 
         if criterion.strands > 1 or not count.in_one_strand:
             most = min(most, count.breaks * math.ceil(1 / ratio - 1e-9))
         is_suspect |= count in counts and count.breaks >= criterion.breaks
-    state = "not reached"
-    if least >= criterion.breaks or (is_suspect and most >= criterion.breaks):
-        state = "reached" if least >= criterion.breaks else "recount"
-    return Outlook(criterion.name, criterion.breaks, window, criterion.risk, least, state), most
+    if least >= criterion.breaks:
+        state = "reached"
+    elif most < criterion.breaks:
+        state = "not reached"
+    else:
+        state = "recount" if is_suspect else "not counted"
+    return Outlook(criterion.name, criterion.breaks, window, criterion.risk, least, state)
 
 
 def forecast(
-    criterion: Criterion, outlook: Outlook, most: int, trend: BreakTrend, log: Log, rope: Rope
+    criterion: Criterion, outlook: Outlook, trend: BreakTrend, log: Log, rope: Rope
 ) -> Outlook:
     """Everything is worked out on the axis of the mean count, and then turned into time."""
     last, draws = log.inspections[-1], draws_of(trend)
@@ -87,7 +91,7 @@ def forecast(
 
     chances: Any = draws.chances if criterion.risk is None else criterion.risk
     # A discard number that is known not to be reached yet can be reached only from now on.
-    is_ahead = criterion.risk is None and most < criterion.breaks
+    is_ahead = criterion.risk is None and outlook.state == "not reached"
     counts = even.count(is_ahead * even.hazard(draws.means) - np.log1p(-chances))
     middle = even.count(-np.log1p(-np.array([criterion.risk or 0.5])))[0]
     spot = outlook.counted
