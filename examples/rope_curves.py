@@ -43,6 +43,6 @@ for position, (title, curves) in enumerate(panels.items(), 1):
         xlabel="damage" if "damage" in title else "fraction of life",
         ylim=(-0.02, 1.02),
     )
-    ax.legend()
+    ax.legend(loc="center left")
 rbd.plots.save(ax, "rope_curves.png")
 print("wrote rope_curves.png")

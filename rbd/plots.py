@@ -192,6 +192,18 @@ def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
         ylabel="failed",
         ylim=(height(chances[0]) - 0.8, height(chances[-1]) + 0.6),
     )
+    ages = [
+        step * 10.0**power
+        for power in range(-12, 16)
+        for step in ((1, 2, 5) if t[-1] < 300 * t[0] else (1,))
+    ]
+    ages = (
+        [age for age in ages if t[0] <= age <= t[-1]]
+        if t[-1] > 8 * t[0]
+        else [float(f"{age:.2g}") for age in t[5::13]]
+    )
+    ax.set_xticks(ages, [f"{age:g}" for age in ages])
+    ax.minorticks_off()
     ax.legend(frameon=False, loc="lower right")
     return ax
 

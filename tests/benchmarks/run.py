@@ -25,9 +25,11 @@ while len(seconds) < {calls} and (len(seconds) < 2 or sum(seconds[1:]) < 3) :
 print(json.dumps([min(seconds), value, peak() - before]))
 """
 IMPORT = "peers: -c,import repyability"
+DEPENDENCIES = "ours: -c,import networkx; import scipy.sparse; import typer; import pydantic.main"
 
 # A title, our side, the other side, and the most that our time may be over theirs.
 ROWS = [
+    ("importing the dependencies of rbd analyze, against RePyability", DEPENDENCIES, IMPORT, 1 / 3),
     (
         "rope of 25,000 like segments, against 1",
         "ours.folded_rope(25_000)",

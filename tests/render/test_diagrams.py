@@ -29,8 +29,9 @@ def texts(drawing):
 
 def wiring(drawing):
     """The DOT read back: a graph, and each block's box as left, right, bottom and top."""
-    graph, boxes = nx.DiGraph(pygraphviz.AGraph(drawing.source).edges()), {}
-    for node in pygraphviz.AGraph(drawing.source).nodes():
+    parsed = pygraphviz.AGraph(drawing.source)
+    graph, boxes = nx.DiGraph([(str(a), str(b)) for a, b in parsed.edges()]), {}
+    for node in parsed.nodes():
         if "part" in (node.attr["class"] or ""):
             x, y = map(float, node.attr["pos"].split(","))
             width, height = (36 * float(node.attr[side]) for side in ("width", "height"))

@@ -3,22 +3,21 @@
 import datetime
 import math
 import os
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 import rbd
 from rbd_library.ropes.criteria import PRESETS, Criterion, Rope, discard_criteria
-from rbd_library.ropes.forecast import Count, Outlook, forecast, observe
-from rbd_library.ropes.log import Inspection, Log, read_log
+from rbd_library.ropes.findings import DISCLAIMER, as_text, assumptions_of, verdict_of, when
+from rbd_library.ropes.forecast import Count, Outlook, forecast, observe, with_dates
+from rbd_library.ropes.log import read_log
 from rbd_library.ropes.trend import BreakTrend, TooLittleDataError, draws_of, fit_breaks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-DISCLAIMER = "This assessment supports a competent person's inspection and does not replace it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,7 @@ class Assessment(rbd.Result):
             return (
                 "-"
                 if middle is None or ends is None
-                else "{} ({} to {})".format(*map(_text, (middle, *ends)))
+                else "{} ({} to {})".format(*map(as_text, (middle, *ends)))
             )
 
         has_dates = any(outlook.date for outlook in self.criteria)
@@ -100,7 +99,7 @@ class Assessment(rbd.Result):
         figures = [
             (
                 f"{self.counts[-1]:,}",
-                f"broken wires at the last inspection, after {_text(self.times[-1])} {unit}",
+                f"broken wires at the last inspection, after {as_text(self.times[-1])} {unit}",
             )
         ]
         if first and first.time and first.interval and not self.is_urgent:
@@ -109,7 +108,7 @@ class Assessment(rbd.Result):
                 (f"{first.name} is reached", (first.time, first.date)),
                 ("the early end of its interval", early),
             ):
-                use = f"{_text(time)} {unit}"
+                use = f"{as_text(time)} {unit}"
                 figures.append((str(date), f"{words}, after {use}") if date else (use, words))
         page.figures(figures).section("Criteria").table(self)
         caption = "A diamond is where a criterion falls on the trend, and its bar is the interval."
@@ -136,7 +135,7 @@ class Assessment(rbd.Result):
     def __str__(self) -> str:
         last = (
             f"Last inspection: {self.counts[-1]} broken wires at "
-            f"{_when(self.times[-1], self.last_date, self.axis)}."
+            f"{when(self.times[-1], self.last_date, self.axis)}."
         )
         trend = [f"Mean count = alpha * {self.axis} ** beta\n{self.trend}"] if self.trend else []
         listed = "\n".join(f"- {line}" for line in self.assumptions)
@@ -208,7 +207,7 @@ def assess(
     try:
         trend = fit_breaks(times, totals, confidence=confidence)
         outlooks = [
-            _dated(forecast(c, seen, trend, record, rope), record)
+            with_dates(forecast(c, seen, trend, record, rope), record)
             for c, seen in zip(criteria, outlooks, strict=True)
         ]
     except TooLittleDataError as error:
@@ -216,7 +215,7 @@ def assess(
     urgency = {"reached": -2.0, "recount": -1.0}
     first = min(outlooks, key=lambda o: urgency.get(o.state, o.time or math.inf))
     return Assessment(
-        _verdict(first, outlooks, record, trend, no_trend),
+        verdict_of(first, outlooks, record, trend, no_trend),
         first.state == "reached",
         first if trend or first.state in urgency else None,
         outlooks,
@@ -226,137 +225,5 @@ def assess(
         times,
         totals,
         record.inspections[-1].date,
-        list(_assumptions(record, worst, outlooks, trend, rules)),
+        list(assumptions_of(record, worst, outlooks, trend, rules)),
     )
-
-
-def _verdict(
-    first: Outlook, outlooks: list[Outlook], log: Log, trend: BreakTrend | None, no_trend: str
-) -> str:
-    if first.state == "reached":
-        return (
-            f"DISCARD NOW: {first.counted} broken wires in one window are at or past the discard "
-            f"number ({first.name})."
-        )
-    if first.state == "recount":
-        return (
-            f"RECOUNT NOW: the worst count is enough for {first.name}, "
-            "but was not taken over that window. The rope may be due for discard."
-        )
-    if trend is None or first.time is None:
-        return f"No count is at a discard number. There is no forecast: {no_trend}."
-    if first.time <= log.inspections[-1].time and first.accepted_risk:
-        return (
-            f"WITHDRAW NOW: the accepted risk ({first.name}) was passed at about "
-            f"{_when(first.time, first.date, log.axis)}."
-        )
-    if first.time <= log.inspections[-1].time:
-        return (
-            f"RECOUNT NOW: with this many broken wires, {first.name} has probably been reached. "
-            "Count the worst window; the rope may be due for discard."
-        )
-    low, date = min(
-        ((o.interval[0], o.date_interval and o.date_interval[0]) for o in outlooks if o.interval),
-        key=lambda end: end[0],
-    )
-    early = f"as early as {_when(low, date, log.axis)}: inspect or withdraw the rope before then"
-    early = early if low > log.inspections[-1].time else "already: count the worst window now"
-    doubt = (
-        " The counts stray from the trend, so trust these times less."
-        if trend.p_value < 0.01
-        else ""
-    )
-    return (
-        f"No count is at a discard number. The criterion that governs is {first.name}, "
-        "reached at about "
-        f"{_when(first.time, first.date, log.axis)}. Within the {100 * trend.confidence:g}% "
-        f"intervals, one could be reached {early}.{doubt}"
-    )
-
-
-def _dated(outlook: Outlook, log: Log) -> Outlook:
-    dated = [inspection for inspection in log.inspections if inspection.date]
-    pace = _pace(dated)
-    if outlook.time is None or outlook.interval is None or not pace:
-        return outlook
-
-    def date(time: float) -> datetime.date | None:
-        days = (time - dated[-1].time) / pace
-        return (
-            dated[-1].date + datetime.timedelta(math.floor(days))
-            if dated[-1].date and abs(days) < 4e4
-            else None
-        )
-
-    return replace(
-        outlook,
-        date=date(outlook.time),
-        date_interval=(date(outlook.interval[0]), date(outlook.interval[1])),
-    )
-
-
-def _pace(dated: list[Inspection]) -> float | None:
-    """Use per day: over the whole log, or over its last three intervals if that is more."""
-    last = dated[-1] if dated else None
-    spans = [
-        (last.time - i.time, (last.date - i.date).days)
-        for i in dated[:1] + dated[-4:][:1]
-        if last and last.date and i.date
-    ]
-    return max((use / days for use, days in spans if days), default=None)
-
-
-def _assumptions(
-    log: Log,
-    worst: list[Count],
-    outlooks: list[Outlook],
-    trend: BreakTrend | None,
-    rules: list[str],
-) -> Iterator[str]:
-    yield DISCLAIMER
-    yield (
-        "Only broken wires are judged: not corrosion, wear, deformation, "
-        "or breaks that cannot be seen."
-    )
-    if trend:
-        yield (
-            "Breaks come at random with a mean count of alpha * time ** beta, "
-            "evenly along the rope, and the duty stays as it has been."
-        )
-        yield (
-            f"Intervals are {100 * trend.confidence:g}%. Those of discard numbers allow for the "
-            "trend's uncertainty and for chance; that of "
-            "the risk, for the first. The risk now is the chance of the cluster, "
-            "under even wear, by the last inspection."
-        )
-    if any((outlook.time or 0) > 2 * log.inspections[-1].time for outlook in outlooks):
-        yield "A time beyond twice the rope's age stretches the trend far past its counts."
-    if any(outlook.at_weak_spot for outlook in outlooks):
-        yield (
-            "The worst window holds more breaks than even wear explains, "
-            "so it is taken to keep its share of new ones."
-        )
-    if unchecked := [outlook.name for outlook in outlooks if outlook.state == "not counted"]:
-        yield f"No count in the log rules out a local cluster for: {'; '.join(unchecked)}."
-    if any(count.window is None for count in worst):
-        yield (
-            "The log does not say how long its worst window is, "
-            "so its count is held against every criterion; --worst-window settles it."
-        )
-    if log.axis != "days" and (pace := _pace([i for i in log.inspections if i.date])):
-        yield f"Dates assume {pace:.4g} {log.axis} a day."
-    if any("/" not in rule for rule in rules):
-        yield (
-            "The presets are from secondary sources: check them against the edition that binds you."
-        )
-    yield from log.notes
-
-
-def _when(time: float, date: datetime.date | None, axis: str) -> str:
-    return f"{_text(time)} {axis}" + (f" ({date})" if date else "")
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.0f}" if 100 <= value < 1e12 else f"{value:.3g}"
-    return "far off" if value is None else str(value)

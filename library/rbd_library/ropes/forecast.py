@@ -12,7 +12,7 @@ import scipy
 from rbd import Array
 from rbd_library.ropes.breaks import BreakCluster
 from rbd_library.ropes.criteria import Criterion, Rope
-from rbd_library.ropes.log import Log
+from rbd_library.ropes.log import Inspection, Log
 from rbd_library.ropes.trend import BreakTrend, draws_of
 
 _SURPRISE = 0.05  # a cluster less likely than this under even wear marks a weak spot
@@ -98,9 +98,14 @@ def forecast(
     is_weak = (
         spot > 1 and _EvenWear(spot, criterion, rope).hazard(np.array([last.total]))[0] < _SURPRISE
     )
-    if is_weak:
-        # The weak spot goes on taking its share of the new breaks.
-        more = scipy.special.gammaincinv(criterion.breaks - spot, chances) * last.total / spot
+    if spot > 1:
+        # The worst window needs only so many more. A weak spot goes on taking its share of them.
+        share = (
+            spot / last.total
+            if is_weak
+            else min(2 * criterion.window / rope.length, 1) / criterion.strands
+        )
+        more = scipy.special.gammaincinv(criterion.breaks - spot, chances) / share
         counts = np.minimum(counts, draws.means + more)
         middle = min(middle, last.total + np.median(more))
     times = draws.time(counts)
@@ -138,3 +143,35 @@ class _EvenWear:
             last *= 1.5
         grid = np.geomspace(first * (1 - 1e-9), last * (1 + 1e-9), 2000)
         return np.exp(np.interp(np.log(hazards), np.log(self.hazard(grid)), np.log(grid)))
+
+
+def with_dates(outlook: Outlook, log: Log) -> Outlook:
+    dated = [inspection for inspection in log.inspections if inspection.date]
+    pace = use_per_day(dated)
+    if outlook.time is None or outlook.interval is None or not pace:
+        return outlook
+
+    def date(time: float) -> datetime.date | None:
+        days = (time - dated[-1].time) / pace
+        return (
+            dated[-1].date + datetime.timedelta(math.floor(days))
+            if dated[-1].date and abs(days) < 4e4
+            else None
+        )
+
+    return replace(
+        outlook,
+        date=date(outlook.time),
+        date_interval=(date(outlook.interval[0]), date(outlook.interval[1])),
+    )
+
+
+def use_per_day(dated: list[Inspection]) -> float | None:
+    """Use per day: over the whole log, or over its last three intervals if that is more."""
+    last = dated[-1] if dated else None
+    spans = [
+        (last.time - i.time, (last.date - i.date).days)
+        for i in dated[:1] + dated[-4:][:1]
+        if last and last.date and i.date
+    ]
+    return max((use / days for use, days in spans if days), default=None)
