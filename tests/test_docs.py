@@ -56,7 +56,8 @@ def test_docstrings():
 def test_the_api_page_has_every_public_name():
     listed = set(
         re.findall(
-            r"\w+", " ".join(re.findall(r"`[^`\n]+`", (ROOT / "docs" / "api.md").read_text("utf-8")))
+            r"\w+",
+            " ".join(re.findall(r"`[^`\n]+`", (ROOT / "docs" / "api.md").read_text("utf-8"))),
         )
     )
     members = [

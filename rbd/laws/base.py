@@ -80,6 +80,10 @@ class Law(Lifetime, BaseModel):
                 delattr(cls, name[1:])
         for name in _RANGES.keys() & vars(cls).keys():
             setattr(cls, name, _guarded(name, vars(cls)[name]))
+        if vars(cls).keys() & {"_cumulative_hazard", "_reliability", "_unreliability"}:
+            # A new tail makes the inherited formulas of another law wrong.
+            for name in {*_RANGES, "_tails", "_life", "_mttf"} - vars(cls).keys():
+                setattr(cls, name, getattr(Lifetime, name))
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
@@ -87,8 +91,6 @@ class Law(Lifetime, BaseModel):
         enough = "_cumulative_hazard" in given or {"_reliability", "_unreliability"} <= given
         if not enough:
             cls._tails = _missing_formula  # type: ignore[method-assign]
-        elif cls._tails is _missing_formula:
-            cls._tails = Lifetime._tails  # type: ignore[method-assign]
         if given and not enough:
             _missing_formula(cls)
 
@@ -101,9 +103,9 @@ class Law(Lifetime, BaseModel):
     def parameters(self) -> dict[str, Any]:
         """The keywords that build this law again; those at their default are left out."""
         return {
-            field.alias or name: value
+            field.alias or name: getattr(self, name)
             for name, field in type(self).model_fields.items()
-            if (value := getattr(self, name)) is not field.default and value != field.default
+            if not _equal(getattr(self, name), field.default)
         }
 
     def replace(self, **changes: Any) -> Self:
@@ -111,7 +113,9 @@ class Law(Lifetime, BaseModel):
         return type(self)(**{**self.parameters, **changes})
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self.parameters == other.parameters
+        return type(other) is type(self) and all(
+            _equal(getattr(self, name), getattr(other, name)) for name in type(self).model_fields
+        )
 
     def __hash__(self) -> int:
         values = self.parameters.values()
@@ -126,6 +130,12 @@ class Law(Lifetime, BaseModel):
 
     def __str__(self) -> str:
         return repr(self)
+
+
+def _equal(first: Any, second: Any) -> bool:
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return np.array_equal(first, second)
+    return bool(first is second or first == second)
 
 
 def _missing_formula(self: Any, t: Array | None = None) -> tuple[Array, Array]:

@@ -153,6 +153,27 @@ def test_a_formula_under_its_public_name_reaches_the_engines():
     )
 
 
+def test_a_subclass_with_a_new_tail_keeps_no_stale_formula():
+    class Doubled(rbd.Weibull):
+        def _cumulative_hazard(self, t):
+            return 2 * super()._cumulative_hazard(t)
+
+    law = Doubled(shape=1, scale=1)
+    assert (law.mttf(), law.hazard(3), law.life(0.5)) == close((0.5, 2, math.log(2) / 2), 1e-9)
+
+
+def test_a_parameter_may_be_an_array():
+    class Measured(rbd.Law):
+        points: np.ndarray
+
+        def _cumulative_hazard(self, t):
+            return t * self.points.sum()
+
+    a, b = (rbd.Component(name, Measured(points=np.ones(2))) for name in "ab")
+    assert a.life == b.life
+    assert rbd.System(rbd.standby(a, b)).mttf() == close(1, 1e-8)
+
+
 def test_one_tail_is_not_enough():
     with pytest.raises(rbd.ModelError, match="OneTail must define"):
 

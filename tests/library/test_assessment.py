@@ -104,6 +104,10 @@ def test_dates(assess):
     )
     first = assess(log).governing
     assert first.date == datetime.date(2025, 1, 1) + datetime.timedelta(int(first.time / 10))
+    later = assess(log, today=datetime.date(2026, 5, 16))
+    law = ropes.BreakCluster(alpha=2e-6, beta=2, length=100, window=0.18, breaks=3)
+    assert later.criteria[0].risk_today == close(law.unreliability(5000), 1e-5)
+    assert "Its date has passed" in str(assess(log, today=datetime.date(2036, 1, 1)))
     by_days = assess(log, axis="date", installed=datetime.date(2025, 1, 1)).governing
     assert (by_days.time, by_days.date) == (close(first.time / 10, 1e-6), first.date)
 

@@ -11,7 +11,14 @@ import numpy as np
 
 import rbd
 from rbd_library.ropes.criteria import PRESETS, Criterion, Rope, discard_criteria
-from rbd_library.ropes.findings import DISCLAIMER, as_text, assumptions_of, verdict_of, when
+from rbd_library.ropes.findings import (
+    DISCLAIMER,
+    as_text,
+    assumptions_of,
+    since_then,
+    verdict_of,
+    when,
+)
 from rbd_library.ropes.forecast import Count, Outlook, forecast, observe, with_dates
 from rbd_library.ropes.log import read_log
 from rbd_library.ropes.trend import BreakTrend, TooLittleDataError, draws_of, fit_breaks
@@ -36,6 +43,7 @@ class Assessment(rbd.Result):
     times: list[float]
     counts: list[int]
     last_date: datetime.date | None
+    today: datetime.date
     assumptions: list[str]
 
     def table(self) -> rbd.Table:
@@ -47,7 +55,14 @@ class Assessment(rbd.Result):
             )
 
         has_dates = any(outlook.date for outlook in self.criteria)
-        columns = ["criterion", "state", "counted", "risk now", f"reached at ({self.axis})", "date"]
+        columns = [
+            "criterion",
+            "state",
+            "counted",
+            "risk at inspection",
+            f"reached at ({self.axis})",
+            "date",
+        ]
         rows = [
             [
                 o.name,
@@ -96,6 +111,8 @@ class Assessment(rbd.Result):
         """The assessment as a page to hand in; ``write(path)`` saves it."""
         page = rbd.Report("Rope assessment", DISCLAIMER).text(self.verdict, alarm=self.is_urgent)
         first, unit = self.governing, self.axis
+        for line in since_then(first, self.last_date, self.today):
+            page.text(line, alarm=line.endswith("passed."))
         figures = [
             (
                 f"{self.counts[-1]:,}",
@@ -140,7 +157,13 @@ class Assessment(rbd.Result):
         trend = [f"Mean count = alpha * {self.axis} ** beta\n{self.trend}"] if self.trend else []
         listed = "\n".join(f"- {line}" for line in self.assumptions)
         return "\n\n".join(
-            [self.verdict, last, str(self.table()), *trend, f"Assumptions\n{listed}"]
+            [
+                self.verdict,
+                " ".join([last, *since_then(self.governing, self.last_date, self.today)]),
+                str(self.table()),
+                *trend,
+                f"Assumptions\n{listed}",
+            ]
         )
 
 
@@ -156,6 +179,7 @@ def assess(
     installed: datetime.date | None = None,
     counts: str | None = None,
     axis: str | None = None,
+    today: datetime.date | None = None,
     confidence: float = 0.9,
     **table_options: str | None,
 ) -> Assessment:
@@ -191,6 +215,7 @@ def assess(
             "give --risk with --breaks, "
             f"or --discard with a rule such as 4/30d or one of {', '.join(PRESETS)}"
         )
+    today = today or datetime.date.today()
     record = read_log(log, installed, counts, axis, **table_options)
     if record.positions and record.positions[-1] - record.positions[0] > rope.length:
         raise rbd.ModelError(
@@ -207,7 +232,7 @@ def assess(
     try:
         trend = fit_breaks(times, totals, confidence=confidence)
         outlooks = [
-            with_dates(forecast(c, seen, trend, record, rope), record)
+            with_dates(forecast(c, seen, trend, record, rope, today), record)
             for c, seen in zip(criteria, outlooks, strict=True)
         ]
     except TooLittleDataError as error:
@@ -225,5 +250,6 @@ def assess(
         times,
         totals,
         record.inspections[-1].date,
+        today,
         list(assumptions_of(record, worst, outlooks, trend, rules)),
     )

@@ -44,6 +44,9 @@ def rope(
     installed: Annotated[
         datetime.datetime | None, Option(formats=["%Y-%m-%d"], help="When the rope went on.")
     ] = None,
+    today: Annotated[
+        datetime.datetime | None, Option(formats=["%Y-%m-%d"], help="The day to give the risk for.")
+    ] = None,
     counts: Annotated[
         str | None, Option(help="'cumulative', or 'new' if a row has only new breaks.")
     ] = None,
@@ -71,6 +74,7 @@ def rope(
         window=window,
         worst_window=worst_window,
         installed=installed.date() if installed else None,
+        today=today.date() if today else None,
         counts=counts,
         axis=axis,
         confidence=confidence,

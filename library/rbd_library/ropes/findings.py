@@ -54,6 +54,27 @@ def verdict_of(
     )
 
 
+def since_then(
+    first: Outlook | None, last: datetime.date | None, today: datetime.date
+) -> list[str]:
+    """What the days since the last inspection change."""
+    if first is None or last is None or first.risk_today is None:
+        return []
+    early = first.date_interval and first.date_interval[0]
+    is_due = first.date is not None and first.date <= today
+    passed = (
+        " Its date has passed."
+        if is_due
+        else " The early end of its interval has passed."
+        if early and early <= today
+        else ""
+    )
+    return [
+        f"Today, {today}, is {(today - last).days} days later. If the rope has worked on, "
+        f"the risk for the governing criterion is now {first.risk_today:.3g}.{passed}"
+    ]
+
+
 def assumptions_of(
     log: Log,
     worst: list[Count],
@@ -91,7 +112,7 @@ def assumptions_of(
             "The log does not say how long its worst window is, "
             "so its count is held against every criterion; --worst-window settles it."
         )
-    if log.axis != "days" and (pace := use_per_day([i for i in log.inspections if i.date])):
+    if log.axis != "days" and (pace := use_per_day(log)):
         yield f"Dates assume {pace:.4g} {log.axis} a day."
     if any("/" not in rule for rule in rules):
         yield (

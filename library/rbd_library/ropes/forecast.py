@@ -12,7 +12,7 @@ import scipy
 from rbd import Array
 from rbd_library.ropes.breaks import BreakCluster
 from rbd_library.ropes.criteria import Criterion, Rope
-from rbd_library.ropes.log import Inspection, Log
+from rbd_library.ropes.log import Log
 from rbd_library.ropes.trend import BreakTrend, draws_of
 
 _SURPRISE = 0.05  # a cluster less likely than this under even wear marks a weak spot
@@ -32,8 +32,9 @@ class Outlook:
     where a count over another window is high enough, and else ``"not counted"``.
 
     ``counted`` is the least that the worst window is known to hold. ``risk`` is the chance of the
-    cluster by the last inspection. ``time`` is when a discard number is reached with even odds, or
-    when the accepted risk is. ``mean_count`` is the trend's total at that time.
+    cluster by the last inspection, and ``risk_today`` by today if the log has dates. ``time`` is
+    when a discard number is reached with even odds, or when the accepted risk is. ``mean_count``
+    is the trend's total at that time.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Outlook:
     date_interval: tuple[datetime.date | None, datetime.date | None] | None = None
     mean_count: float | None = None
     at_weak_spot: bool = False
+    risk_today: float | None = None
 
 
 def observe(criterion: Criterion, log: Log, counts: list[Count], rope: Rope) -> Outlook:
@@ -79,7 +81,12 @@ def observe(criterion: Criterion, log: Log, counts: list[Count], rope: Rope) -> 
 
 
 def forecast(
-    criterion: Criterion, outlook: Outlook, trend: BreakTrend, log: Log, rope: Rope
+    criterion: Criterion,
+    outlook: Outlook,
+    trend: BreakTrend,
+    log: Log,
+    rope: Rope,
+    today: datetime.date,
 ) -> Outlook:
     """Everything is worked out on the axis of the mean count, and then turned into time."""
     last, draws = log.inspections[-1], draws_of(trend)
@@ -88,6 +95,9 @@ def forecast(
     outlook = replace(outlook, risk=float(risk[0]), risk_interval=(float(risk[1]), float(risk[2])))
     if outlook.state == "reached":
         return replace(outlook, risk=1.0, risk_interval=(1.0, 1.0))
+    if (pace := use_per_day(log)) and last.date and today > last.date:
+        now = trend.mean([last.time + pace * (today - last.date).days])
+        outlook = replace(outlook, risk_today=float(-np.expm1(-even.hazard(now)[0])))
 
     chances: Any = draws.chances if criterion.risk is None else criterion.risk
     # A discard number that is known not to be reached yet can be reached only from now on.
@@ -147,7 +157,7 @@ class _EvenWear:
 
 def with_dates(outlook: Outlook, log: Log) -> Outlook:
     dated = [inspection for inspection in log.inspections if inspection.date]
-    pace = use_per_day(dated)
+    pace = use_per_day(log)
     if outlook.time is None or outlook.interval is None or not pace:
         return outlook
 
@@ -166,8 +176,9 @@ def with_dates(outlook: Outlook, log: Log) -> Outlook:
     )
 
 
-def use_per_day(dated: list[Inspection]) -> float | None:
+def use_per_day(log: Log) -> float | None:
     """Use per day: over the whole log, or over its last three intervals if that is more."""
+    dated = [inspection for inspection in log.inspections if inspection.date]
     last = dated[-1] if dated else None
     spans = [
         (last.time - i.time, (last.date - i.date).days)
