@@ -224,6 +224,8 @@ def _curve(
     (line,) = ax.plot(t, values, **style)
     ax.set(xlabel=_plain(axis_heading(system.axis, system.unit)), ylabel=_plain(title))
     ax.margins(x=0)
+    if ax.get_xscale() == "linear":
+        ax.locator_params("x", nbins=6)
     if "label" in style:
         line.set_label(_plain(style["label"]))
         ax.legend(frameon=False)

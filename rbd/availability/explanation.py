@@ -41,9 +41,6 @@ class Explanation(Result):
     def table(self) -> Table:
         return Table([name.replace("_", " ") for name in Step._fields], self.steps)
 
-    def _data(self) -> dict[str, object]:
-        return {"steps": [step._asdict() for step in self.steps]}
-
 
 def explain(engines: dict[str, Callable[[], PlannedLife | Availability]]) -> Explanation:
     steps = []

@@ -108,6 +108,8 @@ def draw(
 ) -> None:
     """Draw the block diagram as .svg, .png, .pdf or .dot."""
     system = in_known_state(open_model(model, settings, encoding, top), failed, working, ages)
+    if chain and (unfold or unfold_only or color_by or at is not None):
+        raise ModelError("--chain cannot be unfolded or coloured")
     if chain:
         system.markov_chain().draw(output)
     else:

@@ -1,6 +1,5 @@
 """The command that fits a life law."""
 
-import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from rbd import plots
 from rbd.cli.options import AsJson, Encoding, print_json
-from rbd.errors import ModelError, ModelWarning
+from rbd.errors import ModelError
 from rbd.formats.lives import read_lives
 from rbd.laws import fitting
 
@@ -32,16 +31,11 @@ def fit(
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
 ) -> None:
     """Fit life laws to failures and suspensions."""
-    failures, suspensions, unread = read_lives(lives, encoding, decimal, sheet)
-    if unread:
-        message = (
-            f"{lives} has no column 'status', so every row counts as a failure; not read: {unread}"
-        )
-        warnings.warn(message, ModelWarning, stacklevel=1)
+    failures, suspensions = read_lives(lives, encoding, decimal, sheet)
+    families = [law] if law else ["exponential"] if len(failures) == 2 else fitting.FAMILIES
     try:
         fits = [
-            fitting.fit(failures, suspensions, law=name, confidence=confidence)
-            for name in ([law] if law else fitting.FAMILIES)
+            fitting.fit(failures, suspensions, law=name, confidence=confidence) for name in families
         ]
     except ModelError as error:
         raise ModelError(f"{lives}: {error}") from None

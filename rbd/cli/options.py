@@ -18,9 +18,7 @@ from rbd.system import System
 
 Texts = list[str] | None
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="A file, or a name from 'rbd list'.")]
-Output = Annotated[
-    Path, typer.Option("--output", "-o", help="The file to write; its suffix sets the format.")
-]
+Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
 Settings = Annotated[
     Texts,
     typer.Option(

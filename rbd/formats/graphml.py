@@ -12,6 +12,7 @@ from rbd.files import StrPath
 from rbd.formats.documents import to_json
 from rbd.formats.laws import law_from_data, law_to_data
 from rbd.formats.model_writer import causes_to_data
+from rbd.formats.xml import Element
 from rbd.model.network import Topology
 from rbd.model.policy import CommonCause
 from rbd.system import System
@@ -54,14 +55,38 @@ def write_graphml(system: System) -> bytes:
     return stream.getvalue()
 
 
-def read_graphml(text: str, path: StrPath) -> System:
-    """The text must have passed the safe parser."""
+def _refuse_repeats(root: Element, path: StrPath) -> None:
+    """NetworkX would let the last of two nodes, or of two values, win."""
+    pending = [root]
+    while pending:
+        seen, children = set(), pending.pop().children
+        for child in children:
+            identity = child.attributes.get({"node": "id", "data": "key"}.get(child.tag, ""))
+            if identity and (child.tag, identity) in seen:
+                raise ModelError(
+                    f"{path}:{child.line}: the {child.tag} {identity!r} is given twice"
+                )
+            seen.add((child.tag, identity))
+        pending += children
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(dict(pairs)) < len(pairs):
+        raise ValueError("a key is given twice")
+    return dict(pairs)
+
+
+def read_graphml(text: str, root: Element, path: StrPath) -> System:
+    """``root`` is what the safe parser made of the text."""
+    _refuse_repeats(root, path)
 
     def decoded(attributes: dict[str, Any], owner: str) -> dict[str, Any]:
         values = dict(attributes)
         for key in values.keys() & _CODECS.keys():
             try:
-                values[key] = _CODECS[key][1](json.loads(values[key]))
+                values[key] = _CODECS[key][1](
+                    json.loads(values[key], object_pairs_hook=_without_repeats)
+                )
             except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
                 raise ModelError(f"the {key} of {owner} cannot be read: {error}") from None
         return values | ({"name": None} if values.pop("nameless", False) else {})

@@ -1,6 +1,8 @@
 """A table of lives: the age of each unit at its failure, or when it was last known to work."""
 
-from rbd.errors import ModelError
+import warnings
+
+from rbd.errors import ModelError, ModelWarning
 from rbd.files import StrPath
 from rbd.formats.tables import Sheet, heading_key, read_table
 
@@ -22,7 +24,7 @@ _COLUMNS = {
     "status": ["state", "outcome", "result", "type", "stan", "статус", "состояние"],
     "failed": ["failure", "event", "observed", "uszkodzenie", "отказ"],
     "censored": ["suspended", "suspension", "right censored"],
-    "count": ["quantity", "qty", "liczba", "количество"],
+    "count": ["n", "units", "quantity", "qty", "liczba", "количество"],
 }
 _FAILED = {
     "f",
@@ -54,8 +56,8 @@ _MOST_UNITS = 1_000_000
 
 def read_lives(
     path: StrPath, encoding: str | None, decimal: str | None, sheet: str | None
-) -> tuple[list[float], list[float], list[str]]:
-    """The failures, the suspensions, and the headings that were not understood."""
+) -> tuple[list[float], list[float]]:
+    """The failures and the suspensions."""
     table = read_table(path, _COLUMNS, encoding=encoding, decimal=decimal, sheet=sheet)
     marks = [column for column in ("status", "failed", "censored") if column in table]
     if "time" not in table or len(marks) > 1:
@@ -76,7 +78,14 @@ def read_lives(
                 row, f"the count must be a whole number, with at most {_MOST_UNITS:,} in all"
             )
         lives[has_failed] += [time] * int(count)
-    return lives[True], lives[False], [] if marks else table.other_headings
+    if table.other_headings:
+        assumed = "" if marks else "; with no column 'status', every row counts as a failure"
+        warnings.warn(
+            f"{path}: these columns are not read: {table.other_headings}{assumed}",
+            ModelWarning,
+            stacklevel=2,
+        )
+    return lives[True], lives[False]
 
 
 def _has_failed(table: Sheet, row: int, column: str, text: str | None) -> bool:

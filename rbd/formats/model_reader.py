@@ -69,7 +69,10 @@ class _Reader(Entries):
             self._laws[name] = self._law(entry, f"law {name!r}")
         if "parts" in sections:
             self._names_are_complete = False
-            self.attempt(sections["parts"].line, partial(self._parts, sections["parts"]))
+            self.attempt(
+                sections["parts"].line,
+                partial(self._parts, sections["parts"], sections.get("unit")),
+            )
         for name, entry in self._section(sections, "components").items():
             self._define(name, f"{self.path}:{entry.key_line}", entry.key_line)
             self._built[name] = self.attempt(entry.key_line, partial(self._component, name, entry))
@@ -124,7 +127,7 @@ class _Reader(Entries):
 
         return self.attempt(entry.line, build, f"{what}: ")
 
-    def _parts(self, entry: Entry) -> None:
+    def _parts(self, entry: Entry, unit: Entry | None) -> None:
         fields = (
             {"file": entry}
             if isinstance(entry.value, str)
@@ -133,7 +136,8 @@ class _Reader(Entries):
         self.required(fields, "file", entry.line, "parts")
         options = {key: self.text(value, key) for key, value in fields.items()}
         path = Path(self.path).parent / options.pop("file")
-        for name, place, part in read_parts(path, self._laws, options):
+        named_unit = unit.value if unit and isinstance(unit.value, str) else None
+        for name, place, part in read_parts(path, self._laws, named_unit, options):
             self._define(name, place, entry.line)
             self._built[name] = part if isinstance(part, Component) else None
             self.problems += [(entry.line, f"{place}: {part}")] * isinstance(part, ModelError)

@@ -4,9 +4,10 @@ A fault tree describes failure, so an ``or`` gate is a series group and an ``and
 """
 
 import math
+import warnings
 from typing import NoReturn
 
-from rbd.errors import ModelError, UnsupportedError, suggestion
+from rbd.errors import ModelError, ModelWarning, UnsupportedError, suggestion
 from rbd.files import StrPath
 from rbd.formats.xml import Element
 from rbd.laws.base import Law
@@ -56,6 +57,11 @@ class _Reader:
                 f"{self._path}: one top gate is needed, but there are {tops[:8]}; "
                 "choose with the top option"
             )
+        if unused := [name for name in self._events if name not in self._built]:
+            place = f"{self._path}:{self._events[unused[0]].line}"
+            warnings.warn(
+                f"{place}: defined but never used: {unused[:10]}", ModelWarning, stacklevel=2
+            )
         block = self._built[top or tops[0]]
         assert block is not None
         parts = (part for part in self._built.values() if isinstance(part, Component))
@@ -98,6 +104,8 @@ class _Reader:
         self, element: Element, gate: Element, name: str | None
     ) -> Call[Component | Group]:
         block: Component | Group
+        if element.children and element.tag in (*_EVENTS, "event", "constant"):
+            self._refuse(element.children[0], gate)
         if element.tag in (*_EVENTS, "event"):
             target = self._attribute(element, "name")
             self._used.add(target)

@@ -1,9 +1,11 @@
 """Components from a parts list: a row for each, with the names and parameters of its laws."""
 
+import re
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from rbd.errors import ModelError
+from rbd.errors import ModelError, ModelWarning
 from rbd.formats.tables import Sheet, read_table
 from rbd.laws.base import Law
 from rbd.laws.registry import law_class, law_names
@@ -16,24 +18,50 @@ _SYNONYMS = {
     "repair": ["repair law"],
     "rate": ["failure rate"],
     "mean": ["mttf"],
-    "repair mean": ["mttr"],
+    "repair mean": ["mttr", "repair time", "mean repair time"],
+    "test_interval": ["proof test interval"],
+    "state": ["status"],
 }
+_LOCATION = "weibull location"  # a bare "Location" is far more often a place in the plant
+_UNIT_NAMES = (
+    ("h", "hr", "hrs", "hour", "hours", "godz", "ч", "час"),
+    ("d", "day", "days", "dni"),
+    ("y", "yr", "a", "year", "years"),
+    ("cycle", "cycles"),
+)
 
 
 def read_parts(
-    path: Path, laws: Mapping[str, Law | None], options: Mapping[str, str]
+    path: Path, laws: Mapping[str, Law | None], unit: str | None, options: Mapping[str, str]
 ) -> Iterator[tuple[str, str, Component | ModelError]]:
     """Each row's name, its file and line, and its component or what is wrong with it."""
     parameters = dict.fromkeys(p for law in law_names() for p in law_class(law).parameter_names())
-    numeric = ["test_interval", "age", *parameters, *(f"repair {name}" for name in parameters)]
+    del parameters["location"]
+    numeric = [
+        _LOCATION,
+        "test_interval",
+        "age",
+        *parameters,
+        *(f"repair {name}" for name in parameters),
+    ]
     columns = {
         name: _SYNONYMS.get(name, []) for name in ("name", "life", "repair", "state", *numeric)
     }
     sheet = read_table(path, columns, **options)
     if "name" not in sheet:
         raise ModelError(f"{path}: a parts list needs a column 'name'")
-    _refuse_scaled_units(sheet, numeric)
-    numbers = {column: sheet.numbers(column) for column in numeric if column in sheet}
+    _check_units(sheet, numeric, unit)
+    if sheet.other_headings:
+        warnings.warn(
+            f"{path}: these columns are not read: {sheet.other_headings}",
+            ModelWarning,
+            stacklevel=2,
+        )
+    numbers = {
+        column.removeprefix("weibull "): sheet.numbers(column)
+        for column in numeric
+        if column in sheet
+    }
     texts = zip(*map(sheet.texts, ("name", "life", "repair", "state")), strict=True)
     for row, (name, life, repair, state) in enumerate(texts):
         given = {
@@ -70,14 +98,18 @@ def _law(name: str | None, parameters: dict[str, float], laws: Mapping[str, Law 
     return law_class(name or "exponential")(**parameters)
 
 
-def _refuse_scaled_units(sheet: Sheet, numeric: list[str]) -> None:
-    """A unit in a heading is not converted, so one that scales the numbers must not pass."""
-    for column, heading in sheet.headings.items():
-        unit = heading.casefold().partition("(")[2] or heading.casefold().partition("[")[2]
-        if column in numeric and any(
-            mark in unit for mark in ("10", "e-", "e6", "fit", "%", "mill")
-        ):
+def _check_units(sheet: Sheet, numeric: list[str], model_unit: str | None) -> None:
+    """A unit in a heading is not converted, so it must be the model's own."""
+
+    def usual(name: str) -> str:
+        return next((names[0] for names in _UNIT_NAMES if name in names), name)
+
+    wanted = model_unit and usual(model_unit.casefold())
+    for column in (name for name in numeric if name in sheet and sheet.unit(name) not in ("", "-")):
+        unit = usual(re.sub(r"^(1?\s*/|per)\s*|\s*(\^?-1|⁻¹)$", "", sheet.unit(column)))
+        wanted = wanted or (unit if any(unit in names for names in _UNIT_NAMES) else None)
+        if unit != wanted:
             raise ModelError(
-                f"{sheet.path}: the unit of column {heading!r} is not converted; "
-                "give plain values in the model's unit"
+                f"{sheet.path}: the unit of column {sheet.headings[column]!r} is not converted; "
+                f"give plain values in the model's unit{f', {wanted}' if wanted else ''}"
             )

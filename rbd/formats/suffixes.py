@@ -37,7 +37,7 @@ def load(path: StrPath, *, encoding: str | None = None, top: str | None = None) 
     text = xml.read_xml(path, encoding)
     root = xml.parse_xml(text, path)
     if root.tag == "graphml":
-        return graphml.read_graphml(text, path)
+        return graphml.read_graphml(text, root, path)
     return openpsa_reader.read_fault_tree(root, path, top)
 
 

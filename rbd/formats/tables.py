@@ -1,25 +1,22 @@
 """The one reader of tables: CSV in any dialect, and Excel workbooks."""
 
-import csv
 import datetime
-import io
+import itertools
 import re
 import unicodedata
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from rbd.errors import ModelError, RbdError, suggestion
+from rbd.errors import ModelError, suggestion
 from rbd.files import StrPath
 from rbd.formats import cells
-from rbd.formats.text import decode, read_bytes, too_large
-from rbd.limit import current_limits
+from rbd.formats.rows import Rows, check_quotes, dialects, worksheets
+from rbd.formats.text import decode, read_bytes
 
 T = TypeVar("T")
-_Rows = list[tuple[int, list[Any]]]  # each with its line
 _TITLE_ROWS = 40
+_UNIT = re.compile(r"[(\[].*[)\]]|, .*")
 _BLANKS = {"", "-", "–", "—", "n/a", "#n/a", "na", "null", "none", "nan"}
 
 
@@ -41,12 +38,19 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def unit(self, column: str) -> str:
+        """What the heading adds in brackets or after a comma, for the caller to check."""
+        found = _UNIT.search(self.headings[column])
+        return found[0].strip("()[], ").casefold() if found else ""
+
     def texts(self, column: str) -> list[str | None]:
         found = self._cells.get(column, [""] * len(self))
         return [str(cell).removesuffix(".0" * isinstance(cell, float)) or None for cell in found]
 
     def numbers(self, column: str) -> list[float | None]:
         def parse(cell: Any) -> float:
+            if isinstance(cell, datetime.timedelta | datetime.time):
+                raise ValueError(f"{cell} is formatted as a clock time; format it as a number")
             is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
             return float(cell) if is_number else cells.parse_number(str(cell), self._decimal)
 
@@ -103,16 +107,20 @@ def read_table(
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ModelError(f"{path} is an old or encrypted Excel file; save it as .xlsx or CSV")
     is_workbook = data.startswith(b"PK\x03\x04")
-    readings = (
-        _worksheets(data, path, sheet) if is_workbook else _dialects(decode(data, path, encoding))
-    )
+    if sheet is not None and not is_workbook:
+        raise ModelError(f"{path} is not a workbook, so it has no sheet {sheet!r}")
+    text = "" if is_workbook else decode(data, path, encoding)
+    readings = worksheets(data, path, sheet) if is_workbook else dialects(text)
     scores = {key: _header(rows, known) for key, rows in readings.items()}
     best = max(scores, key=lambda key: scores[key][:2], default="")
     if not scores or not scores[best][0]:
         raise ModelError(f"{path}: no header was found; it needs columns from {', '.join(columns)}")
-    rivals = [key for key in scores if scores[key][0] == scores[best][0]]
+    rivals = [key for key in scores if scores[key][0] >= min(2, scores[best][0])]
     if is_workbook and len(rivals) > 1:
         raise ModelError(f"{path}: the sheets {rivals} all fit; choose one with the sheet option")
+    if not is_workbook:
+        check_quotes(text, best, path)
+    _refuse_earlier_table(readings[best][: scores[best][2] + 1], known, path)
     rows = readings[best][scores[best][2] :]
     texts = (
         c
@@ -131,17 +139,27 @@ def heading_key(heading: object) -> str:
 
 
 def _column(heading: object, known: Mapping[str, str]) -> str | None:
-    without_unit = re.sub(r"[(\[].*[)\]]|, .*", "", str(heading))
-    return known.get(heading_key(heading)) or known.get(heading_key(without_unit))
+    return known.get(heading_key(heading)) or known.get(heading_key(_UNIT.sub("", str(heading))))
 
 
-def _usual_decimal(rows: _Rows, delimiter: str) -> str | None:
-    """A point is a decimal point, unless semicolons or commas in numbers hint at another locale."""
+def _refuse_earlier_table(rows: Rows, known: Mapping[str, str], path: StrPath) -> None:
+    """Above the header there may be a title, but not a header with rows of its own."""
+    for (line, row), (_, below) in itertools.pairwise(rows[:-1]):
+        headings = [cell for cell in row if _column(cell, known)]
+        if len(headings) > max(1, len(row) / 2) and any(re.search(r"\d", str(c)) for c in below):
+            raise ModelError(
+                f"{path}:{rows[-1][0]}: a second table begins here, "
+                f"after the one on line {line}; make them one"
+            )
+
+
+def _usual_decimal(rows: Rows, delimiter: str) -> str | None:
+    """A point is a decimal point, where commas part the cells and no number holds one."""
     commas = any(re.fullmatch(r"[\d.]*\d,\d+", str(cell)) for _, row in rows for cell in row)
-    return None if delimiter == ";" or commas else "."
+    return "." if delimiter == "," and not commas else None
 
 
-def _header(rows: _Rows, known: Mapping[str, str]) -> tuple[int, int, int]:
+def _header(rows: Rows, known: Mapping[str, str]) -> tuple[int, int, int]:
     """How many known headings the best row has, how many cells, and where it is."""
     found = [{_column(cell, known) for cell in row} - {None} for _, row in rows[:_TITLE_ROWS]]
     best = max(range(len(found)), key=lambda i: (len(found[i]), i), default=None)
@@ -152,7 +170,7 @@ def _header(rows: _Rows, known: Mapping[str, str]) -> tuple[int, int, int]:
 
 
 def _sheet(
-    path: str, rows: _Rows, known: Mapping[str, str], decimal: str | None, dates: str | None
+    path: str, rows: Rows, known: Mapping[str, str], decimal: str | None, dates: str | None
 ) -> Sheet:
     (header_line, header), *body = rows
     positions: dict[str, int] = {}
@@ -163,7 +181,11 @@ def _sheet(
                 f"{path}:{header_line}: the columns {header[positions[name]]!r} and {heading!r} "
                 "mean the same; rename or remove one"
             )
-    body = [(line, row) for line, row in body if row != header and not _is_comment(row)]
+    body = [
+        (line, row)
+        for line, row in body
+        if row != header and not (len(row) == 1 < len(header) and str(row[0]).startswith("#"))
+    ]
     for line, row in body:
         if len(row) > len(header):
             raise ModelError(
@@ -190,70 +212,3 @@ def _sheet(
         decimal,
         dates,
     )
-
-
-def _is_comment(row: list[Any]) -> bool:
-    return str(row[0]).startswith("# ")
-
-
-def _tidy(rows: Iterator[tuple[int, Sequence[Any]]]) -> _Rows:
-    """Cells stripped, and blank rows and the blank ends of rows dropped."""
-    tidy = []
-    for line, raw in rows:
-        row = [
-            "" if c is None else c.strip().strip("\u200b\ufeff") if isinstance(c, str) else c
-            for c in raw
-        ]
-        while row and row[-1] == "":
-            row.pop()
-        tidy += [(line, row)] * bool(row)
-    return tidy
-
-
-def _dialects(text: str) -> dict[str, _Rows]:
-    readings = {}
-    for delimiter in "\t;,|":
-        if delimiter in text or delimiter == "|":
-            reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-            try:
-                readings[delimiter] = _tidy((reader.line_num, row) for row in reader)
-            except csv.Error:
-                continue
-    return readings
-
-
-def _worksheets(data: bytes, path: StrPath, wanted: str | None) -> dict[str, _Rows]:
-    import openpyxl
-
-    try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > current_limits().file_bytes
-        ):
-            raise too_large(path)
-        with warnings.catch_warnings(action="ignore"):
-            books = [
-                openpyxl.load_workbook(io.BytesIO(data), True, data_only=d) for d in (True, False)
-            ]
-            names = [page.title for page in books[0].worksheets]
-            if wanted is not None and wanted not in names:
-                raise ModelError(f"{path} has no sheet {wanted!r}{suggestion(wanted, names)}")
-            return {
-                name: _tidy(_cells(books, name, path)) for name in ([wanted] if wanted else names)
-            }
-    except RbdError:
-        raise
-    except Exception as error:  # openpyxl lets the errors of zip and XML parsing through
-        raise ModelError(f"{path} cannot be read as an .xlsx workbook: {error}") from None
-
-
-def _cells(books: list[Any], name: str, path: StrPath) -> Iterator[tuple[int, Sequence[Any]]]:
-    """A formula that was never calculated is kept as text, so that it cannot pass as blank."""
-    pages, count = [book[name] for book in books], 0
-    for page in pages:
-        page.reset_dimensions()
-    for line, (values, typed) in enumerate(zip(*(page.values for page in pages), strict=True), 1):
-        count += 1 + len(values)
-        if count > current_limits().file_bytes // 4:
-            raise too_large(path)
-        yield line, [t if value is None else value for value, t in zip(values, typed, strict=True)]

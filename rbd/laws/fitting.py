@@ -76,6 +76,8 @@ def fit(
         raise ModelError(
             f"only {', '.join(FAMILIES)} can be fitted, not {law!r}{suggestion(family, FAMILIES)}"
         )
+    if max(np.ndim(checks.numbers(times, "a time")) for times in (failures, suspensions)) > 1:
+        raise ModelError("failures and suspensions must each be a flat list of times")
     failed = np.sort(checks.numbers(failures, "a failure time", 1e-300, 1e300), axis=None)
     suspended = np.sort(checks.numbers(suspensions, "a suspension time", 0, 1e300), axis=None)
     suspended, confidence = suspended[suspended > 0], checks.level(confidence)

@@ -57,5 +57,7 @@ class Coloring:
         )
 
     def legend(self) -> list[float]:
+        if self._high - self._low == 1:
+            return [share * 10.0**self._low for share in (1, 2, 5, 10)]
         step = math.ceil((self._high - self._low) / 4)
         return [10.0**power for power in range(self._high, self._low - 1, -step)][::-1]

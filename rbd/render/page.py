@@ -6,8 +6,10 @@ import threading
 from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from importlib.resources import files
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from rbd.errors import ModelError
 from rbd.files import StrPath, write_atomically
 from rbd.results import Result, Table, cell_text
 
@@ -102,6 +104,11 @@ class Report:
         )
 
     def write(self, path: StrPath) -> None:
+        if Path(path).suffix.lower() not in (".html", ".htm"):
+            raise ModelError(
+                f"cannot write {path}: a report's suffix is .html; "
+                "print it from a browser for a PDF"
+            )
         write_atomically(path, self.html())
 
     def _add(self, kind: str, **content: Any) -> Self:

@@ -1,5 +1,6 @@
 """Designs side by side."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from rbd import checks
 from rbd.checks import Array, Times
-from rbd.errors import ModelError
+from rbd.errors import ModelError, ModelWarning
 from rbd.results import Result, Table
 from rbd.studies.summary import Summary, axis_heading, summarise, useful_times
 from rbd.system import System, structure_of
@@ -74,6 +75,12 @@ def compare(
         if len(found) > 1:
             listing = " and ".join(f"{name!r} is in {key}" for key, name in found.items())
             raise ModelError(f"mixed {what}: {listing}")
+    if units and (bare := [name for name, s in designs.items() if not s.unit and s.axis != "none"]):
+        warnings.warn(
+            f"{bare} have no unit, and are taken to be in {next(iter(units))!r}",
+            ModelWarning,
+            stacklevel=2,
+        )
     if times is None:
         at = max((useful_times(system) for system in designs.values()), key=np.max)
     else:

@@ -90,7 +90,7 @@ def test_a_rope_log(rbd, tmp_path):
         "rope @rope_log.csv --length 420 --diameter 32 --discard iso4309-6x7 --json --plot "
         "p.svg -o r.html"
     )
-    assert (code, json.loads(text)["discard"]) == (0, True)
+    assert (code, json.loads(text)["action"]) == (0, "discard")
     assert 'class="alarm">DISCARD NOW' in (tmp_path / "r.html").read_text("utf-8")
 
 
@@ -108,6 +108,7 @@ def test_a_rope_log(rbd, tmp_path):
         ("draw asea-brake -o nowhere/out.svg", "cannot write"),
         ("draw rope-elachachi --set segments=1000 --unfold -o out.svg", "2,000 blocks"),
         ("--limit states=4 draw asea-brake --chain -o out.svg", "more than 4 states"),
+        ("report asea-brake -o out.pdf", "suffix is .html"),
         ("compare asea-brake", "at least two"),
         ("rope @rope_log.csv --length 420 --discard 2/6d", "--diameter"),
     ],

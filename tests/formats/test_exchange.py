@@ -51,6 +51,12 @@ def test_a_tree_with_every_construct(tmp_path):
             rbd.UnsupportedError,
             "CCF-group 'g'",
         ),
+        (
+            '<event name="pump"/>',
+            '<event name="a"><event name="b"/></event>',
+            rbd.UnsupportedError,
+            "<event>",
+        ),
         ("hours-1", "years-1", rbd.UnsupportedError, "years-1"),
         (
             '<event name="pump"/>',

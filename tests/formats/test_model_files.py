@@ -246,7 +246,26 @@ def test_parts_lists(kind, tmp_path):
     else:
         (tmp_path / "parts.dat").write_text("\n".join(";".join(map(str, row)) for row in rows))
     expected = rbd.Component("7", rbd.Exponential(rate=4.26e-4), rbd.Exponential(mean=1.5))
-    assert load(tmp_path, "parts: parts.dat\nsystem: 7") == rbd.System(expected)
+    with pytest.warns(rbd.ModelWarning, match="not read.*Supplier"):
+        assert load(tmp_path, "parts: parts.dat\nsystem: 7") == rbd.System(expected)
+
+
+@pytest.mark.parametrize(
+    "heading", ["Rate, 1e-6/h", "Rate (FPMH)", "Rate (1/year)", "MTTF [months]"]
+)
+def test_a_parts_list_in_another_unit_is_refused(heading, tmp_path):
+    (tmp_path / "parts.csv").write_text(f"name;{heading}\na;2,5\n")
+    with pytest.raises(rbd.ModelError, match="is not converted"):
+        load(tmp_path, "unit: hours\nparts: parts.csv\nsystem: a")
+
+
+def test_graphml_with_a_node_twice(tmp_path):
+    with pytest.raises(rbd.ModelError, match="node 'A1' is given twice"):
+        load(
+            tmp_path,
+            (SAMPLES / "format_1.graphml").read_text().replace('"A2"', '"A1"'),
+            "a.graphml",
+        )
 
 
 def test_a_bad_part_names_its_row(tmp_path):

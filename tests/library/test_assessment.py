@@ -63,15 +63,38 @@ def test_forecasts_of_a_discard_cover_nine_ropes_in_ten(assess):
 @pytest.mark.parametrize(
     ("text", "options", "verdict"),
     [
-        ("hours,breaks,worst\n500,3,3\n", {}, "DISCARD NOW: 3"),
-        ("hours,breaks,worst 6d\n500,3,3\n900,4,\n", {}, "DISCARD NOW: 3"),
+        ("hours,breaks,worst\n500,3,3\n", {}, "DISCARD NOW: the worst window holds 3"),
+        ("hours,breaks,worst 6d\n500,3,3\n900,4,\n", {}, "DISCARD NOW: the worst window holds 3"),
         ("hours,breaks,worst 30d\n500,4,4\n", {}, "RECOUNT NOW"),
         ("hours,breaks,worst 6d,worst 30d\n500,4,2,4\n", {}, "No count is at"),
-        ("hours,position\n500,7.00\n500,40\n900,7.1\n900,7.18\n", {}, "DISCARD NOW: 3"),
+        (
+            "hours,position\n500,7.00\n500,40\n900,7.1\n900,7.18\n",
+            {},
+            "DISCARD NOW: the worst window holds 3",
+        ),
         ("hours,position\n500,7.00\n900,7.1\n900,7.19\n", {}, "No count is at"),
         ("hours,breaks,worst\n500,3,3\n", {"discard": "osha-1926.1413"}, "RECOUNT NOW"),
-        ("hours,breaks,worst strand\n500,3,3\n", {"discard": "cfr-56.19024"}, "DISCARD NOW: 3"),
+        (
+            "hours,breaks,worst strand\n500,3,3\n",
+            {"discard": "cfr-56.19024"},
+            "DISCARD NOW: the worst window holds 3",
+        ),
         ("hours,breaks\n500,700\n", {}, "DISCARD NOW"),
+        ("hours,breaks\n1000,200\n2000,300\n", {}, "RECOUNT NOW"),
+        ("hours,breaks\n1000,200\n2000,300\n", {"risk": 1e-3, "breaks": 8}, "WITHDRAW NOW"),
+        (
+            "hours,breaks,worst 6d\n1000,20,1\n2000,80,\n3000,320,\n",
+            {"discard": "3/6d"},
+            "RECOUNT NOW",
+        ),
+        ("hours,broken wires,broken wires (in 6d)\n1000,9,3\n", {}, "DISCARD NOW"),
+        ("no,hours,breaks,worst\n1,1000,1,1\n# 2,2000,9,3\n", {}, "DISCARD NOW"),
+        ("hours,position\n1,12\n2,12\n3,12\n", {"counts": "new"}, "DISCARD NOW"),
+        (
+            "hours,breaks,worst\n1000,1,1\n2000,4,3\n3000,14,7\n",
+            {"discard": (), "risk": 1e-3, "breaks": 8},
+            "WITHDRAW NOW",
+        ),
         (LOG, {"risk": 1e-9, "breaks": 5}, "WITHDRAW NOW"),
         (
             "hours,breaks\n500,0\n900,1\n",
@@ -83,7 +106,7 @@ def test_forecasts_of_a_discard_cover_nine_ropes_in_ten(assess):
 def test_the_verdict_comes_first(assess, text, options, verdict):
     result = assess(text, **options)
     assert str(result).startswith(verdict)
-    assert result.discard == verdict.startswith("DISCARD")
+    assert result.action == verdict.split()[0].lower().replace("no", "none")
 
 
 def test_a_weak_spot_brings_the_date_forward(assess):
@@ -95,6 +118,12 @@ def test_a_weak_spot_brings_the_date_forward(assess):
     )
     assert weak.at_weak_spot
     assert 4000 < weak.time < 4500 < even.time
+
+
+def test_a_trend_that_lags_the_counts_is_doubted(assess):
+    verdict = assess("hours,breaks\n1000,5\n2000,6\n3000,6\n4000,7\n5000,9\n6000,14\n").verdict
+    assert "may be too late" in verdict
+    assert "slowing down" in verdict
 
 
 def test_dates(assess):
@@ -114,7 +143,7 @@ def test_dates(assess):
 
 def test_new_breaks_in_any_order(assess):
     new = assess("hours,breaks\n4000,14\n3000,10\n2000,6\n1000,2\n", counts="new")
-    assert new.to_dict() == assess(LOG).to_dict()
+    assert new.criteria == assess(LOG).criteria
 
 
 @pytest.mark.parametrize(
@@ -125,6 +154,12 @@ def test_new_breaks_in_any_order(assess):
         ("hours,breaks\n10,2.5\n", {}, ":2: .*whole number"),
         ("hours,breaks,worst\n10,2,3\n", {}, "more than the total"),
         ("hours,position\n1,5\n1,6\n2,5\n2,9\n", {}, ":4: .*--counts new"),
+        ('hours,breaks,remarks\n1,2,"kink\n2,8,ok\n', {}, ":2: a quotation mark"),
+        ("hours,breaks\n1,4\n\nhours,breaks,worst\n3,6,1\n", {}, ":4: a second table"),
+        ("hours,position (feet)\n1,5\n", {}, "'feet'"),
+        ("hours,breaks,breaks over 12d\n1,5,4\n", {}, "seems to count breaks"),
+        ("hours,total,new breaks\n1,5,5\n2,40,1\n", {}, ":3: the total is 40"),
+        ("date,hours,breaks\n2025-01-01,10,1\n2025-01-09,3000,2\n", {}, "do not fit"),
         (LOG, {"discard": ()}, "--risk with --breaks"),
         (LOG, {"discard": "iso"}, "nor a preset"),
         (LOG, {"discard": "3/500m"}, "100 m long"),

@@ -181,6 +181,8 @@ def test_bundles():
     assert ropes.bundle_failure(wire, 2, 1) == close(0.037950016172)
     assert ropes.bundle_failure(wire, 42, 15) == close(1.0164547807e-14)
     assert ropes.bundle_failure(wire, 42, 25) == close(0.24312677761)
+    with pytest.raises(rbd.ModelError, match="load must be a number"):
+        ropes.bundle_failure(wire, 42, rbd.Normal(mean=20, sd=4))
     strengths = np.sort(np.random.default_rng(4).weibull(5, (100_000, 7)), axis=1)
     assert agrees(
         ropes.bundle_failure(wire, 7, 4), (strengths * np.arange(7, 0, -1)).max(axis=1) <= 4

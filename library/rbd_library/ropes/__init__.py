@@ -5,6 +5,7 @@ from rbd_library.ropes.breaks import BreakCluster, BreakCount, FirstBreak
 from rbd_library.ropes.criteria import PRESETS, Rope
 from rbd_library.ropes.dynamics import dynamic_factor
 from rbd_library.ropes.forecast import Outlook
+from rbd_library.ropes.log import Inspection
 from rbd_library.ropes.rupture import RuptureLaw
 from rbd_library.ropes.strength import bundle_failure, cableway, cableway_diameter
 from rbd_library.ropes.structures import elachachi, kolowrocki, majority_logic, parallel_series
@@ -17,6 +18,7 @@ __all__ = [
     "BreakCount",
     "BreakTrend",
     "FirstBreak",
+    "Inspection",
     "Outlook",
     "Rope",
     "RuptureLaw",

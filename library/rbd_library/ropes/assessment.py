@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +13,9 @@ import numpy as np
 import rbd
 from rbd_library.ropes.criteria import PRESETS, Criterion, Rope, discard_criteria
 from rbd_library.ropes.findings import (
+    ACTIONS,
     DISCLAIMER,
+    action_for,
     as_text,
     assumptions_of,
     since_then,
@@ -20,7 +23,7 @@ from rbd_library.ropes.findings import (
     when,
 )
 from rbd_library.ropes.forecast import Count, Outlook, forecast, observe, with_dates
-from rbd_library.ropes.log import read_log
+from rbd_library.ropes.log import Inspection, read_log
 from rbd_library.ropes.trend import BreakTrend, TooLittleDataError, draws_of, fit_breaks
 
 if TYPE_CHECKING:
@@ -29,22 +32,30 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Assessment(rbd.Result):
-    """``verdict`` is the finding in plain words. ``discard`` is true if a count is already at a
-    criterion. ``governing`` is the criterion that is reached first; with too little data, it and
-    ``trend`` are None. Times are in the unit ``axis``, from when the rope went on."""
+    """``verdict`` is the finding in plain words, and ``action`` in one: ``"discard"``,
+    ``"withdraw"``, ``"recount"`` or ``"none"``. ``governing`` is the criterion that decides it;
+    with too little data and no action, it and ``trend`` are None. Times are in the unit ``axis``,
+    from when the rope went on."""
 
     verdict: str
-    discard: bool
+    action: str
     governing: Outlook | None
     criteria: list[Outlook]
     trend: BreakTrend | None
     axis: str
     rope: Rope
-    times: list[float]
-    counts: list[int]
-    last_date: datetime.date | None
+    source: str
+    inspections: list[Inspection]
     today: datetime.date
     assumptions: list[str]
+
+    @property
+    def times(self) -> list[float]:
+        return [inspection.time for inspection in self.inspections]
+
+    @property
+    def counts(self) -> list[int]:
+        return [inspection.total for inspection in self.inspections]
 
     def table(self) -> rbd.Table:
         def span(middle: object, ends: Iterable[object] | None) -> str:
@@ -86,12 +97,8 @@ class Assessment(rbd.Result):
             (o for o in self.criteria if o.time and o.interval), key=lambda o: o.time or 0
         )
         if self.trend:
-            end = 1.1 * max(
-                [
-                    self.times[-1],
-                    *(min(o.interval[1], 4 * self.times[-1]) for o in ahead if o.interval),
-                ]
-            )
+            soon = [o.interval[1] for o in ahead[:1] if o.interval]
+            end = 1.05 * max([self.times[-1], *(o.time or 0 for o in ahead), *soon])
             t, draws = np.linspace(0, end, 120), draws_of(self.trend)
             ax.plot(t, self.trend.mean(t), label=f"trend, {100 * self.trend.confidence:g}% band")
             low, high = draws.interval(draws.mean(t))
@@ -101,7 +108,7 @@ class Assessment(rbd.Result):
             assert outlook.time and outlook.interval and outlook.mean_count
             ax.plot(outlook.interval, [outlook.mean_count] * 2, "|-", color=f"C{number}")
             ax.plot(outlook.time, outlook.mean_count, "D", color=f"C{number}", label=outlook.name)
-        if self.discard:
+        if self.action == "discard":
             ax.axvline(self.times[-1], color="#b42318", ls="--", label="discard number reached")
         ax.set(xlabel=f"{self.axis} in service", ylabel="broken wires in the whole rope")
         ax.legend(loc="upper left", fontsize="small", framealpha=0.9, edgecolor="none")
@@ -109,9 +116,11 @@ class Assessment(rbd.Result):
 
     def report(self) -> rbd.Report:
         """The assessment as a page to hand in; ``write(path)`` saves it."""
-        page = rbd.Report("Rope assessment", DISCLAIMER).text(self.verdict, alarm=self.is_urgent)
+        page = rbd.Report(f"Rope assessment: {Path(self.source).name}", DISCLAIMER).text(
+            self.verdict, alarm=self.action != "none"
+        )
         first, unit = self.governing, self.axis
-        for line in since_then(first, self.last_date, self.today):
+        for line in since_then(first, self.inspections[-1].date, self.today):
             page.text(line, alarm=line.endswith("passed."))
         figures = [
             (
@@ -119,7 +128,7 @@ class Assessment(rbd.Result):
                 f"broken wires at the last inspection, after {as_text(self.times[-1])} {unit}",
             )
         ]
-        if first and first.time and first.interval and not self.is_urgent:
+        if first and first.time and first.interval and self.action == "none":
             early = first.interval[0], first.date_interval and first.date_interval[0]
             for words, (time, date) in (
                 (f"{first.name} is reached", (first.time, first.date)),
@@ -139,27 +148,24 @@ class Assessment(rbd.Result):
             if v
         ]
         page.section("Inputs").table(rbd.Table(("rope", "value"), particulars))
-        page.table(
-            rbd.Table((unit, "broken wires"), list(zip(self.times, self.counts, strict=True)))
-        )
+        windows = list(dict.fromkeys(name for seen in self.inspections for name in seen.worst))
+        rows = [(i.date, i.time, i.total, *map(i.worst.get, windows)) for i in self.inspections]
+        page.table(rbd.Table(("date", unit, "broken wires", *windows), rows))
         return page.section("Methods and assumptions").items(self.assumptions)
-
-    @property
-    def is_urgent(self) -> bool:
-        """Whether something must be done before the rope runs again."""
-        return self.verdict.startswith(("DISCARD", "RECOUNT", "WITHDRAW"))
 
     def __str__(self) -> str:
         last = (
-            f"Last inspection: {self.counts[-1]} broken wires at "
-            f"{when(self.times[-1], self.last_date, self.axis)}."
+            f"Broken wires at the last inspection: {self.counts[-1]}, after "
+            f"{when(self.times[-1], self.inspections[-1].date, self.axis)}."
         )
         trend = [f"Mean count = alpha * {self.axis} ** beta\n{self.trend}"] if self.trend else []
         listed = "\n".join(f"- {line}" for line in self.assumptions)
         return "\n\n".join(
             [
                 self.verdict,
-                " ".join([last, *since_then(self.governing, self.last_date, self.today)]),
+                " ".join(
+                    [last, *since_then(self.governing, self.inspections[-1].date, self.today)]
+                ),
                 str(self.table()),
                 *trend,
                 f"Assumptions\n{listed}",
@@ -203,8 +209,6 @@ def assess(
     if (risk is None) != (breaks is None) or (risk is not None and not 0 < risk < 1):
         raise rbd.ModelError("an accepted risk needs both --risk, between 0 and 1, and --breaks")
     if risk is not None and breaks is not None:
-        if breaks < 1:
-            raise rbd.ModelError(f"--breaks must be 1 or more, not {breaks}")
         criteria.append(
             Criterion(
                 f"risk {risk:g} of {breaks} in {window}", breaks, rope.metres(window), risk=risk
@@ -221,35 +225,44 @@ def assess(
         raise rbd.ModelError(
             f"{log}: the positions span more than the rope's length, {rope.length:g} m"
         )
-    windows = {"": worst_window, "strand": "1lay", "lay": "1lay", "6d": "6d", "30d": "30d"}
-    worst = [
-        Count(rope.metres(w) if (w := windows[key]) else None, n, key == "strand")
-        for key, n in record.worst.items()
-    ]
+    worst = [_count(column, *seen, rope, worst_window) for column, seen in record.worst.items()]
     times, totals = [i.time for i in record.inspections], [i.total for i in record.inspections]
-    outlooks = [observe(criterion, record, worst, rope) for criterion in criteria]
     trend, no_trend = None, ""
     try:
         trend = fit_breaks(times, totals, confidence=confidence)
-        outlooks = [
-            with_dates(forecast(c, seen, trend, record, rope, today), record)
-            for c, seen in zip(criteria, outlooks, strict=True)
-        ]
     except TooLittleDataError as error:
         no_trend = str(error)
-    urgency = {"reached": -2.0, "recount": -1.0}
-    first = min(outlooks, key=lambda o: urgency.get(o.state, o.time or math.inf))
+    outlooks = []
+    for criterion in criteria:
+        outlooks.append(observe(criterion, record, worst, rope, confidence))
+        if trend:
+            outlooks[-1] = with_dates(
+                forecast(criterion, outlooks[-1], trend, record, rope, today), record
+            )
+    first = min(
+        outlooks, key=lambda o: (ACTIONS.index(action_for(o, times[-1])), o.time or math.inf)
+    )
+    action = action_for(first, times[-1])
     return Assessment(
         verdict_of(first, outlooks, record, trend, no_trend),
-        first.state == "reached",
-        first if trend or first.state in urgency else None,
+        action,
+        first if trend or action != "none" else None,
         outlooks,
         trend,
         record.axis,
         rope,
-        times,
-        totals,
-        record.inspections[-1].date,
+        str(log),
+        record.inspections,
         today,
         list(assumptions_of(record, worst, outlooks, trend, rules)),
     )
+
+
+def _count(column: str, breaks: int, since: int, rope: Rope, worst_window: str | None) -> Count:
+    window = {"worst": worst_window, "worst 6d": "6d", "worst 30d": "30d"}.get(column, "1lay")
+    try:
+        return Count(
+            rope.metres(window) if window else None, breaks, column == "worst strand", since
+        )
+    except rbd.ModelError as error:
+        raise rbd.ModelError(f"for the log's column {column!r}, {error}") from None

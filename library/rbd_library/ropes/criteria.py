@@ -46,6 +46,12 @@ class Rope:
             if is_given and not (isinstance(value, Real) and 0 < float(value) < math.inf):
                 raise rbd.ModelError(f"the rope's {name} must be a number above 0, not {value!r}")
 
+        for name, least in (("diameter", 1), ("lay_length", 5)):
+            if (getattr(self, name) or least) < least:
+                raise rbd.ModelError(
+                    f"the rope's {name} is in millimetres, and {getattr(self, name):g} is too small"
+                )
+
     def metres(self, window: str) -> float:
         """The length of a window written as ``6d``, ``1lay``, ``150mm`` or ``0.5m``."""
         found = re.fullmatch(rf"{_NUMBER}?\s*(d|lays?|mm|m)", str(window).strip().casefold())
@@ -70,6 +76,10 @@ class Criterion:
     window: float  # in metres
     strands: int = 1  # above 1, the breaks must be in one strand of so many
     risk: float | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.breaks, int) and 1 <= self.breaks <= 100):
+            raise rbd.ModelError(f"{self.name}: the number of breaks must be from 1 to 100")
 
 
 def needed(rope: Rope, particular: str, purpose: str) -> float:

@@ -3,6 +3,8 @@
 import datetime
 from collections.abc import Iterator
 
+import scipy
+
 from rbd_library.ropes.forecast import Count, Outlook, use_per_day
 from rbd_library.ropes.log import Log
 from rbd_library.ropes.trend import BreakTrend
@@ -10,48 +12,85 @@ from rbd_library.ropes.trend import BreakTrend
 DISCLAIMER = "This assessment supports a competent person's inspection and does not replace it."
 
 
+ACTIONS = ("discard", "withdraw", "recount", "none")  # the gravest first
+_SOON = 1.005  # a time this near the rope's age is now
+
+
+def action_for(outlook: Outlook, age: float) -> str:
+    """What one criterion calls for at once."""
+    is_due = outlook.time is not None and outlook.time <= _SOON * age
+    if outlook.state == "reached":
+        return "discard"
+    if outlook.accepted_risk and (is_due or outlook.risk >= outlook.accepted_risk):
+        return "withdraw"
+    is_likely = outlook.state == "not counted" and outlook.risk >= 0.5
+    return "recount" if outlook.state == "recount" or is_likely else "none"
+
+
 def verdict_of(
     first: Outlook, outlooks: list[Outlook], log: Log, trend: BreakTrend | None, no_trend: str
 ) -> str:
-    if first.state == "reached":
+    age = log.inspections[-1].time
+    action = action_for(first, age)
+    if action == "discard":
         return (
-            f"DISCARD NOW: {first.counted} broken wires in one window are at or past the discard "
-            f"number ({first.name})."
+            f"DISCARD NOW: the worst window holds {first.counted}, "
+            f"at or past the discard number ({first.name})."
         )
-    if first.state == "recount":
+    if action == "withdraw":
+        return f"WITHDRAW NOW: the accepted risk ({first.name}) has been reached."
+    if action == "recount":
+        reason = (
+            "a count over another window is high enough"
+            if first.state == "recount"
+            else "with so many broken wires that is likely"
+        )
         return (
-            f"RECOUNT NOW: the worst count is enough for {first.name}, "
-            "but was not taken over that window. The rope may be due for discard."
+            f"RECOUNT NOW: {first.name} may have been reached, "
+            f"as {reason}. Count the worst window; the rope may be due for discard."
         )
+    opening = "No count is at a discard number"
+    if any(outlook.state == "not counted" and not outlook.accepted_risk for outlook in outlooks):
+        opening += ", but the log lacks a present count of the worst window"
     if trend is None or first.time is None:
-        return f"No count is at a discard number. There is no forecast: {no_trend}."
-    if first.time <= log.inspections[-1].time and first.accepted_risk:
-        return (
-            f"WITHDRAW NOW: the accepted risk ({first.name}) was passed at about "
-            f"{when(first.time, first.date, log.axis)}."
+        return f"{opening}. There is no forecast: {no_trend}."
+    ends = ((o.interval[0], o.date_interval and o.date_interval[0]) for o in outlooks if o.interval)
+    low, date = min(ends, key=lambda end: end[0])
+    if low <= age:
+        early = "already: count the worst window now"
+    else:
+        early = f"as early as {when(low, date, log.axis)}"
+        early += ": inspect or withdraw the rope before then" * (low <= 2 * age)
+    return " ".join(
+        [
+            f"{opening}. The criterion that governs is {first.name}, "
+            f"reached at about {when(first.time, first.date, log.axis)}.",
+            f"Within the {100 * trend.confidence:g}% intervals, one could be reached {early}.",
+            *_doubts(trend, log, low),
+        ]
+    )
+
+
+def _doubts(trend: BreakTrend, log: Log, earliest: float) -> Iterator[str]:
+    before, last = log.inspections[-2:]
+    expected = trend.mean(last.time) - trend.mean(before.time)
+    if (
+        last.total > before.total
+        and scipy.special.gammainc(last.total - before.total, expected) < 0.05
+    ):
+        yield (
+            "The last inspection found more breaks than the trend allows for, "
+            "so these times may be too late."
         )
-    if first.time <= log.inspections[-1].time:
-        return (
-            f"RECOUNT NOW: with this many broken wires, {first.name} has probably been reached. "
-            "Count the worst window; the rope may be due for discard."
+    elif trend.p_value < 0.01:
+        yield "The counts stray from the trend, so trust these times less."
+    if trend.beta < 1:
+        yield "The trend has breaks slowing down, which fatigue will not keep doing."
+    if earliest > 2 * last.time:
+        yield (
+            "That is more than twice the rope's age, too far to rely on: "
+            "keep to the usual inspections."
         )
-    low, date = min(
-        ((o.interval[0], o.date_interval and o.date_interval[0]) for o in outlooks if o.interval),
-        key=lambda end: end[0],
-    )
-    early = f"as early as {when(low, date, log.axis)}: inspect or withdraw the rope before then"
-    early = early if low > log.inspections[-1].time else "already: count the worst window now"
-    doubt = (
-        " The counts stray from the trend, so trust these times less."
-        if trend.p_value < 0.01
-        else ""
-    )
-    return (
-        f"No count is at a discard number. The criterion that governs is {first.name}, "
-        "reached at about "
-        f"{when(first.time, first.date, log.axis)}. Within the {100 * trend.confidence:g}% "
-        f"intervals, one could be reached {early}.{doubt}"
-    )
 
 
 def since_then(
@@ -95,8 +134,8 @@ def assumptions_of(
         yield (
             f"Intervals are {100 * trend.confidence:g}%. Those of discard numbers allow for the "
             "trend's uncertainty and for chance; that of "
-            "the risk, for the first. The risk now is the chance of the cluster, "
-            "under even wear, by the last inspection."
+            "the risk, for the first. The risk at inspection is the chance of the cluster under "
+            "even wear, by the total alone."
         )
     if any((outlook.time or 0) > 2 * log.inspections[-1].time for outlook in outlooks):
         yield "A time beyond twice the rope's age stretches the trend far past its counts."

@@ -24,6 +24,7 @@ class Count(NamedTuple):
     window: float | None  # in metres; None if the log does not say
     breaks: int
     in_one_strand: bool = False
+    since: int = 0  # breaks that have come since it was taken
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ class Outlook:
     accepted_risk: float | None
     counted: int
     state: str
-    risk: float | None = None
-    risk_interval: tuple[float, float] | None = None
+    risk: float
+    risk_interval: tuple[float, float]
     time: float | None = None
     interval: tuple[float, float] | None = None
     date: datetime.date | None = None
@@ -54,7 +55,9 @@ class Outlook:
     risk_today: float | None = None
 
 
-def observe(criterion: Criterion, log: Log, counts: list[Count], rope: Rope) -> Outlook:
+def observe(
+    criterion: Criterion, log: Log, counts: list[Count], rope: Rope, confidence: float
+) -> Outlook:
     """What the counts alone say."""
     total, window = log.inspections[-1].total, criterion.window
     if log.positions is not None:
@@ -69,7 +72,7 @@ def observe(criterion: Criterion, log: Log, counts: list[Count], rope: Rope) -> 
         sure = math.ceil(count.breaks / math.ceil(ratio - 1e-9))
         least = max(least, sure if count.in_one_strand else math.ceil(sure / criterion.strands))
         if criterion.strands > 1 or not count.in_one_strand:
-            most = min(most, count.breaks * math.ceil(1 / ratio - 1e-9))
+            most = min(most, count.breaks * math.ceil(1 / ratio - 1e-9) + count.since)
         is_suspect |= count in counts and count.breaks >= criterion.breaks
     if least >= criterion.breaks:
         state = "reached"
@@ -77,7 +80,13 @@ def observe(criterion: Criterion, log: Log, counts: list[Count], rope: Rope) -> 
         state = "not reached"
     else:
         state = "recount" if is_suspect else "not counted"
-    return Outlook(criterion.name, criterion.breaks, window, criterion.risk, least, state)
+    # The mean count is known from the total alone, to within a Poisson count's interval.
+    means = scipy.special.gammaincinv(total + 0.5, [(1 - confidence) / 2, (1 + confidence) / 2])
+    hazards = _EvenWear(criterion.breaks, criterion, rope).hazard(np.r_[total, means])
+    risk, low, high = np.where(state == "reached", 1.0, -np.expm1(-hazards)).tolist()
+    return Outlook(
+        criterion.name, criterion.breaks, window, criterion.risk, least, state, risk, (low, high)
+    )
 
 
 def forecast(
@@ -91,14 +100,8 @@ def forecast(
     """Everything is worked out on the axis of the mean count, and then turned into time."""
     last, draws = log.inspections[-1], draws_of(trend)
     even = _EvenWear(criterion.breaks, criterion, rope)
-    risk = -np.expm1(-even.hazard(np.r_[last.total, draws.interval(draws.means)]))
-    outlook = replace(outlook, risk=float(risk[0]), risk_interval=(float(risk[1]), float(risk[2])))
     if outlook.state == "reached":
-        return replace(outlook, risk=1.0, risk_interval=(1.0, 1.0))
-    if (pace := use_per_day(log)) and last.date and today > last.date:
-        now = trend.mean([last.time + pace * (today - last.date).days])
-        outlook = replace(outlook, risk_today=float(-np.expm1(-even.hazard(now)[0])))
-
+        return outlook
     chances: Any = draws.chances if criterion.risk is None else criterion.risk
     # A discard number that is known not to be reached yet can be reached only from now on.
     is_ahead = criterion.risk is None and outlook.state == "not reached"
@@ -108,6 +111,7 @@ def forecast(
     is_weak = (
         spot > 1 and _EvenWear(spot, criterion, rope).hazard(np.array([last.total]))[0] < _SURPRISE
     )
+    share = 0.0
     if spot > 1:
         # The worst window needs only so many more. A weak spot goes on taking its share of them.
         share = (
@@ -118,6 +122,12 @@ def forecast(
         more = scipy.special.gammaincinv(criterion.breaks - spot, chances) / share
         counts = np.minimum(counts, draws.means + more)
         middle = min(middle, last.total + np.median(more))
+    if (pace := use_per_day(log)) and last.date and today > last.date:
+        now = trend.mean([last.time + pace * (today - last.date).days])
+        at_spot = scipy.special.gammainc(
+            criterion.breaks - spot, share * max(now[0] - last.total, 0)
+        )
+        outlook = replace(outlook, risk_today=float(max(-np.expm1(-even.hazard(now)[0]), at_spot)))
     times = draws.time(counts)
     time = float(np.median(times) if criterion.risk is None else trend.time(middle))
     low, high = map(float, draws.interval(times))

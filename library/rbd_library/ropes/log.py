@@ -3,12 +3,14 @@
 import datetime
 import itertools
 import os
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import rbd
 
+_SYNONYMS_OF_BREAKS = ("", "worst", "max", "breaks", "broken wires")
 _WORST = {
     "worst": [
         "worst window",
@@ -18,10 +20,19 @@ _WORST = {
         "najgorszy odcinek",
         "худший участок",
     ],
-    "worst 6d": ["6d", "in 6d", "max 6d"],
-    "worst 30d": ["30d", "in 30d", "max 30d"],
-    "worst lay": ["in one lay", "per lay", "max lay"],
-    "worst strand": ["in one strand", "max strand"],
+    **{
+        f"worst {key}": [
+            f"{breaks} {link} {window}"
+            for breaks in _SYNONYMS_OF_BREAKS
+            for link in ("in", "per", "")
+        ]
+        for key, window in (
+            ("6d", "6d"),
+            ("30d", "30d"),
+            ("lay", "one lay"),
+            ("strand", "one strand"),
+        )
+    },
 }
 _COLUMNS = {
     "date": ["inspection date", "inspected", "data", "дата"],
@@ -50,10 +61,31 @@ _COLUMNS = {
         "pęknięte druty",
         "обрывы",
     ],
-    "new breaks": ["new", "new broken wires"],
+    "new breaks": ["new", "new broken wires", "broken wires new", "breaks new"],
     "position": ["location", "położenie", "pozycja", "положение"],
     **_WORST,
 }
+# What a heading may add in brackets. Anything else could change its meaning.
+_UNITS = {
+    "position": ("m", "metres", "meters", "м"),
+    "hours": ("h", "hr", "hrs", "hours", "godz", "ч"),
+    "days": ("d", "days"),
+    "cycles": ("cycles",),
+}
+_UNITS_OF_COUNTS = (
+    "",
+    "-",
+    "no.",
+    "pcs",
+    "szt",
+    "szt.",
+    "шт",
+    "шт.",
+    "count",
+    "total",
+    "cumulative",
+)
+_ABOUT_BREAKS = re.compile(r"\b(\d+ ?x?d|lays?|worst|max|window|breaks?|broken)\b", re.IGNORECASE)
 _REMEDY = "if rows hold only new breaks, say --counts new; for a new rope, start a new log"
 
 
@@ -61,15 +93,16 @@ class Inspection(NamedTuple):
     time: float  # since the rope went on
     date: datetime.date | None
     total: int
+    worst: dict[str, int]
 
 
 @dataclass
 class Log:
-    """``worst`` has the greatest count in one window, by the window that its column names."""
+    """``worst`` has, for each such column, its greatest count and the breaks since its last."""
 
     axis: str  # hours, cycles or days
     inspections: list[Inspection]
-    worst: dict[str, int] = field(default_factory=dict)
+    worst: dict[str, tuple[int, int]] = field(default_factory=dict)
     positions: list[float] | None = None  # of every break, in metres
     notes: list[str] = field(default_factory=list)
 
@@ -94,51 +127,79 @@ def read_log(
         raise rbd.ModelError(f"{path}: the axis must be one of its columns {axes}, not {axis!r}")
     axis = axis or axes[0]
     log = Log("days" if axis == "date" else axis, [])
-    if sheet.other_headings:
-        log.notes.append(f"These columns were not read: {', '.join(sheet.other_headings)}.")
+    _check_headings(sheet, log)
+    if installed is not None and axis != "date":
+        raise rbd.ModelError(
+            f"--installed counts time by dates, but {path} has {axis}; add --axis date"
+        )
     dates = sheet.dates("date")
     times = _days(sheet, dates, installed, log) if axis == "date" else _filled(sheet, axis)
     rows = sorted(range(len(sheet)), key=times.__getitem__)
-    for earlier, later in itertools.pairwise(row for row in rows if dates[row]):
-        if times[earlier] < times[later] and dates[later] < dates[earlier]:  # type: ignore[operator]
-            raise sheet.error(
-                later,
-                f"the date {dates[later]} is before {dates[earlier]}, which has fewer {axis}; "
-                "correct one, or say --dates",
-            )
     visits = [list(group) for _, group in itertools.groupby(rows, times.__getitem__)]
     totals = (
         _by_position(sheet, visits, counts, log)
         if "position" in sheet
-        else _totals(sheet, visits, counts)
+        else _totals(sheet, visits, counts, log)
     )
+    if "broken wires" in sheet and "new breaks" in sheet:
+        stated = _whole(sheet, "broken wires")
+        for visit, total in zip(visits, totals, strict=True):
+            if stated[visit[-1]] not in (None, total):
+                raise sheet.error(
+                    visit[-1],
+                    f"the total is {stated[visit[-1]]}, but the new breaks add up to {total}",
+                )
     if not times[rows[0]] and totals[0]:
         raise sheet.error(
             rows[0],
             "there are broken wires at the rope's start; "
             "give the date on which it went on with --installed",
         )
-    log.inspections = [
-        Inspection(times[v[0]], dates[v[-1]], total)
-        for v, total in zip(visits, totals, strict=True)
-    ]
-    total_at = {row: total for visit, total in zip(visits, totals, strict=True) for row in visit}
-    for column in _WORST:
-        for row, count in enumerate(_whole(sheet, column)):
-            if count is not None and count > total_at[row]:
-                raise sheet.error(
-                    row, f"{count} in the worst window is more than the total, {total_at[row]}"
-                )
-            if count is not None:
-                log.worst[column[6:]] = max(count, log.worst.get(column[6:], 0))
-        if column[6:] in log.worst and all(
-            sheet.numbers(column)[row] is None for row in visits[-1]
-        ):
-            log.notes.append(
-                f"The last inspection has no count under {sheet.headings[column]!r}; "
-                "an earlier one is used, which may be too low."
+    worst = {column: _whole(sheet, column) for column in _WORST}
+    for visit, total in zip(visits, totals, strict=True):
+        seen: dict[str, int] = {}
+        for (column, values), row in itertools.product(worst.items(), visit):
+            if (count := values[row]) is not None:
+                if count > total:
+                    raise sheet.error(
+                        row, f"{count} in the worst window is more than the total, {total}"
+                    )
+                seen[column] = max(count, seen.get(column, 0))
+                log.worst[column] = max(count, log.worst.get(column, (0, 0))[0]), totals[-1] - total
+        log.inspections.append(Inspection(times[visit[0]], dates[visit[-1]], total, seen))
+    for (a, earlier), (b, later) in itertools.pairwise(
+        (row, dates[row]) for row in rows if dates[row]
+    ):
+        assert earlier and later
+        if times[a] < times[b] and later < earlier:
+            raise sheet.error(
+                b,
+                f"the date {later} is before {earlier}, which has fewer {axis}; correct one, "
+                "or say --dates",
+            )
+        if axis == "hours" and times[b] - times[a] > 24 * ((later - earlier).days + 1):
+            raise sheet.error(
+                b, f"{times[b] - times[a]:g} hours do not fit between {earlier} and {later}"
             )
     return log
+
+
+def _check_headings(sheet: rbd.Sheet, log: Log) -> None:
+    for column, heading in sheet.headings.items():
+        unit = sheet.unit(column)
+        is_known = column == "date" or unit in ("", *_UNITS.get(column, _UNITS_OF_COUNTS))
+        if not is_known and not (unit == "new" or column in _WORST.keys() - {"worst"}):
+            raise rbd.ModelError(
+                f"{sheet.path}: it is not clear what {unit!r} means in the heading {heading!r}; "
+                "positions are in metres, and a window has a column such as 'worst 6d'"
+            )
+    for heading in filter(_ABOUT_BREAKS.search, sheet.other_headings):
+        raise rbd.ModelError(
+            f"{sheet.path}: the column {heading!r} seems to count breaks, but is not one of "
+            f"'broken wires', 'new breaks', {', '.join(map(repr, _WORST))}; rename it"
+        )
+    if sheet.other_headings:
+        log.notes.append(f"These columns were not read: {', '.join(sheet.other_headings)}.")
 
 
 def _filled(sheet: rbd.Sheet, column: str) -> list[float]:
@@ -178,8 +239,13 @@ def _days(
     return days
 
 
-def _totals(sheet: rbd.Sheet, visits: list[list[int]], counts: str | None) -> list[int]:
-    column = "broken wires" if "broken wires" in sheet else "new breaks"
+def _totals(sheet: rbd.Sheet, visits: list[list[int]], counts: str | None, log: Log) -> list[int]:
+    column = "new breaks" if "new breaks" in sheet else "broken wires"
+    is_new = counts == "new" or column == "new breaks"
+    log.notes.append(
+        f"{sheet.headings[column]!r} is read as "
+        f"{'the new breaks' if is_new else 'a running total'}."
+    )
     values, totals, total = _whole(sheet, column), [], 0
     for visit in visits:
         for row in visit:
@@ -188,7 +254,7 @@ def _totals(sheet: rbd.Sheet, visits: list[list[int]], counts: str | None) -> li
                 raise sheet.error(
                     row, f"{sheet.headings[column]!r} is blank; write 0, or remove the row"
                 )
-            if counts == "new" or column == "new breaks":
+            if is_new:
                 value += total
             if value < total:
                 raise sheet.error(
@@ -203,8 +269,6 @@ def _by_position(
     sheet: rbd.Sheet, visits: list[list[int]], counts: str | None, log: Log
 ) -> list[int]:
     """A row is a place with breaks; one with no position is a visit that found nothing new."""
-    if any(unit in sheet.headings["position"].casefold() for unit in ("mm", "cm", "ft", "мм")):
-        raise sheet.error(0, "positions must be in metres")
     column = "new breaks" if "new breaks" in sheet else "broken wires"
     positions, numbers = sheet.numbers("position"), _whole(sheet, column)
     found: list[Counter[float]] = []
@@ -219,14 +283,17 @@ def _by_position(
     listed = [(visit, places) for visit, places in zip(visits, found, strict=True) if places]
     shrinking = [later[0] for (_, old), (later, new) in itertools.pairwise(listed) if old - new]
     is_new = counts == "new" or column == "new breaks"
-    if counts is None and shrinking and len(set().union(*found)) == sum(map(len, found)):
+    if counts is None and not is_new:
+        pairs = itertools.combinations(listed, 2)
+        if repeats := [later[0] for (_, old), (later, new) in pairs if old.keys() & new.keys()]:
+            raise sheet.error(
+                repeats[0],
+                "a position comes again; say --counts new if these are more breaks there, "
+                "or --counts cumulative if each inspection lists every break so far",
+            )
         is_new = True
     if shrinking and not is_new:
-        raise sheet.error(
-            shrinking[0],
-            "breaks that were listed before are missing here, while others are repeated; "
-            f"{_REMEDY}",
-        )
+        raise sheet.error(shrinking[0], f"breaks that were listed before are missing; {_REMEDY}")
     log.notes.append(
         "Each inspection is read as listing "
         + ("only its new breaks." if is_new else "every break so far.")

@@ -3,6 +3,7 @@ safety for hoisting ropes": a falling strength against a rising stress."""
 
 import math
 import warnings
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,12 @@ import rbd
 from rbd import Array, NonNegative, Positive
 
 _FAR = 39.0  # normal deviates beyond which nothing is left in a float
+
+
+def _check_age(t: object, may_be_new: bool = False) -> None:
+    if not (isinstance(t, Real) and (0 < float(t) < 1e100 or (may_be_new and t == 0))):
+        least = "0 or more" if may_be_new else "above 0, as a new rope has no scatter"
+        raise rbd.ModelError(f"the age must be one number, {least}, not {t!r}")
 
 
 class _Strength(rbd.Law):
@@ -66,12 +73,12 @@ class RuptureLaw(rbd.Law):
     @property
     def max_time(self) -> float:
         """The end of the model's range: the median stress has reached the initial strength."""
-        return float(
-            ((self.initial_strength - self.initial_stress) / self.alpha) ** (1 / self.beta)
-        )
+        log = math.log((self.initial_strength - self.initial_stress) / self.alpha) / self.beta
+        return math.exp(log) if log < 700 else math.inf
 
     def strength(self, t: float) -> rbd.Law:
         """The distribution of the strength at an age: ``unreliability(x)`` is P(strength <= x)."""
+        _check_age(t)
         return _Strength(
             initial_strength=self.initial_strength,
             min_life=self.min_life,
@@ -81,16 +88,14 @@ class RuptureLaw(rbd.Law):
 
     def stress(self, t: float) -> rbd.Law:
         """The distribution of the stress at an age."""
-        if not t > 0:
-            raise rbd.ModelError(f"the stress is random only at an age above 0, not at {t!r}")
+        _check_age(t)
         return rbd.as_law(
             scipy.stats.lognorm(self._spread, self.initial_stress, self.alpha * t**self.beta)
         )
 
     def factor_of_safety(self, t: float = 0.0) -> float:
         """The classical ratio of strength to stress; at an age, that of their medians."""
-        if not t >= 0:
-            raise rbd.ModelError(f"the age must be 0 or more, not {t!r}")
+        _check_age(t, may_be_new=True)
         life = self.min_life + math.log(2) / self.wear_rate
         stress = self.initial_stress + self.alpha * float(t**self.beta)
         strength = self.initial_strength * math.sqrt(max(0.0, 1 - (t / life) ** 2))
@@ -98,6 +103,8 @@ class RuptureLaw(rbd.Law):
 
     def withdrawal_time(self, risk: float) -> float:
         """The age at which the chance of rupture reaches the accepted risk."""
+        if not isinstance(risk, Real):
+            raise rbd.ModelError(f"the risk must be one number, not {risk!r}; life() takes arrays")
         time = self.life(risk)
         if time > self.max_time:
             message = f"the withdrawal time {time:g} is past the model's range, {self.max_time:g}"

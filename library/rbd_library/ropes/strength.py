@@ -58,7 +58,7 @@ def cableway_diameter(
     """The least mean diameter at which ``cableway`` gives this reliability."""
     if not (isinstance(reliability, Real) and 0.5 <= reliability < 1):
         raise rbd.ModelError(f"the reliability must be from 0.5 to below 1, not {reliability!r}")
-    spread = _moments(diameter_sd, "diameter_sd")[0]
+    spread = _number(diameter_sd, "diameter_sd")
 
     def excess(log_diameter: float) -> float:
         diameter = math.exp(log_diameter), spread
@@ -85,8 +85,10 @@ def bundle_failure(wire_strength: object, wires: int, load: float) -> float:
         raise rbd.ModelError(
             f"wires must be a whole number from 1 to {_MOST_WIRES:,}, not {wires!r}"
         )
+    if law.axis in ("none", "damage"):
+        raise rbd.ModelError(f"wire_strength must be a distribution of strength, not {law}")
     size = int(wires)
-    works, fails = law.tails(_moments(load, "load")[0] / np.arange(size, 0, -1.0))
+    works, fails = law.tails(_number(load, "load") / np.arange(size, 0, -1.0))
     works, fails = np.r_[1, works], np.r_[0, fails]
     factorials = scipy.special.gammaln(np.arange(size + 1) + 1)
     chances: Array = np.eye(1, size + 1)[0]  # by the number of wires below the level so far
@@ -122,9 +124,7 @@ def _margin(
         _moments(tension, "tension"),
         _moments(moment, "moment"),
     )
-    if not (
-        size and capacity and (force or bending) and _moments(factor, "dynamic_factor")[0] >= 1
-    ):
+    if not (size and capacity and (force or bending) and _number(factor, "dynamic_factor") >= 1):
         raise rbd.ModelError(
             "give a strength, a diameter, and a tension or a moment, above 0; "
             "the dynamic_factor is 1 or more"
@@ -142,9 +142,13 @@ def _margin(
     return room / spread if spread else math.inf if room > 0 else -math.inf
 
 
+def _number(value: object, name: str) -> float:
+    if isinstance(value, Real) and 0 <= float(value) < math.inf:
+        return float(value)
+    raise rbd.ModelError(f"{name} must be a number, 0 or more, not {value!r}")
+
+
 def _moments(quantity: object, name: str) -> tuple[float, float]:
-    if isinstance(quantity, rbd.Normal) and quantity.mean >= 0:
-        return quantity.mean, quantity.sd
-    if isinstance(quantity, Real) and 0 <= float(quantity) < math.inf:
-        return float(quantity), 0.0
-    raise rbd.ModelError(f"{name} must be a number or a rbd.Normal, 0 or more, not {quantity!r}")
+    if isinstance(quantity, rbd.Normal):
+        return _number(quantity.mean, f"the mean {name}"), quantity.sd
+    return _number(quantity, f"{name}, unless it is a rbd.Normal,"), 0.0

@@ -135,8 +135,11 @@ def fit_breaks(
 
 
 def _checked(times: Any, counts: Any, confidence: float) -> tuple[Array, Array]:
-    t, total = np.asarray(times, float), np.asarray(counts, float)
-    if not 0 < confidence < 1:
+    try:
+        t, total = np.asarray(times, float), np.asarray(counts, float)
+    except (TypeError, ValueError):
+        t = total = np.zeros(())
+    if not (isinstance(confidence, float) and 0 < confidence < 1):
         raise rbd.ModelError(f"the confidence must be between 0 and 1, not {confidence!r}")
     if t.ndim != 1 or t.shape != total.shape or not np.isfinite([t, total]).all():
         raise rbd.ModelError("times and counts must be lists of numbers, of one length")
@@ -153,7 +156,7 @@ def _checked(times: Any, counts: Any, confidence: float) -> tuple[Array, Array]:
         raise TooLittleDataError(
             f"too little data for a trend: it needs {FEWEST_INSPECTIONS} inspections, "
             f"{FEWEST_BREAKS} broken wires, and new breaks at two inspections; there are "
-            f"{t.size} inspections and {total.max(initial=0):g} broken wires"
+            f"{t.size} and {total.max(initial=0):g}"
         )
     return t, total
 
