@@ -209,6 +209,8 @@ class System(Block):
         With ``repair``, it is for the unavailability at ``t``, or with no ``t`` in the long run.
         """
         times = None if repair and t is None else self._times(t)
+        if times is not None and not times.size:
+            raise ModelError("importance needs at least one time")
         if repair or times is None:
             snapshot = self._repaired.snapshot(times)
         else:

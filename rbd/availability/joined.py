@@ -9,7 +9,7 @@ from rbd.availability.hidden import Hidden
 from rbd.availability.process import Chained, Process, TwoState, Unrepaired
 from rbd.availability.renewal import Renewal
 from rbd.checks import Array, Indices
-from rbd.errors import ModelError
+from rbd.errors import ModelError, UnsupportedError
 from rbd.exact.evaluation import Evaluator
 from rbd.exact.importance import Snapshot
 from rbd.exact.life import module_life
@@ -60,6 +60,8 @@ class Availability:
         """The integral of a curve from zero to each end."""
         if np.isinf(ends).any():
             raise ModelError("a horizon must be finite; steady_state() gives the long run")
+        if which == FAILURES:
+            self._refuse_jumps()
         horizon = ends.max()
         if not horizon:
             return np.zeros(ends.size)
@@ -122,6 +124,19 @@ class Availability:
         with np.errstate(all="ignore"):
             works, fails, _ = self._steps(flat, times is None)
         return Snapshot(self.plan, self.evaluator, works, fails, self.processes, solve, summarise)
+
+    def _refuse_jumps(self) -> None:
+        """Failures are counted by their rate, which misses those that come at one instant."""
+        for leaf in self.plan.leaves:
+            for point in leaf.life.breakpoints:
+                near, far = np.diff(
+                    leaf.life.unreliability(point * (1 + np.outer([1e-13, 1e-8], [-1, 1])))
+                )
+                if near > 1e-12 and near > 0.9 * far:
+                    raise UnsupportedError(
+                        f"the life of {leaf!r} jumps at {point:g}, "
+                        "so it has no rate of failures; use simulate()"
+                    )
 
     def _steps(self, t: Array, long_run: bool) -> tuple[Array, Array, Array]:
         works, fails = self.evaluator.blank(t.size)

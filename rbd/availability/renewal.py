@@ -71,7 +71,10 @@ class Renewal(Process):
                 sum_of(density_of(self._repair), density_of(self._life), what), what
             )
             self._cycle_mass = self._life.unreliability(np.inf) * self._repair.unreliability(np.inf)
-            self._failures = Table(density_of(self._first), what)
+            first = Table(density_of(self._first), what)
+            if abs(first.mass - self._first.unreliability(np.inf)) > 3e-9:
+                raise ConvergenceError(f"{what} could not be resolved; use simulate()")
+            self._failures = first
             self._covered = _earliest(self._cycles)
         deadline = Deadline(what)
         while self._covered < horizon and not self._is_settled:

@@ -19,6 +19,7 @@ from rbd.exact.plan import Plan
 from rbd.laws.derived import HAS_FAILED, NEVER_FAILS
 from rbd.model.addresses import Addresses
 from rbd.model.gates import Gate, leaf_label, pinned
+from rbd.model.structure import Node
 from rbd.numerics.pairs import Pair, gap
 from rbd.results import Result, Table
 
@@ -148,14 +149,16 @@ class PartImportance:
     part never failing.
     """
 
-    def __init__(self, analysis: _Analysis, step: Gate, leaf: Gate) -> None:
-        self._analysis, self._step, self._leaf = analysis, step, leaf
+    def __init__(
+        self, analysis: _Analysis, step: Gate, leaf: Gate, numbers: Mapping[Node, int]
+    ) -> None:
+        self._analysis, self._step, self._leaf, self._numbers = analysis, step, leaf, numbers
         self._row = analysis.snapshot.evaluator.rows[step] if step is leaf else 0
         self._figures = analysis.of_leaves if step is leaf else None
 
     @property
     def copies(self) -> int:
-        """How many parts the figures hold for."""
+        """How many copies of the part there are."""
         return self._leaf.node.copies_within()
 
     @property
@@ -201,7 +204,7 @@ class PartImportance:
             snapshot = self._analysis.snapshot
             row = snapshot.evaluator.rows[self._step]
             perfect, failed = (
-                snapshot.solve(pinned(self._step.detail, self._leaf, life))
+                snapshot.solve(pinned(self._step.detail, self._leaf, life, self._numbers))
                 for life in (NEVER_FAILS, HAS_FAILED)
             )
             gain = gap(perfect, (snapshot.works[row], snapshot.fails[row]))[None]
@@ -234,9 +237,18 @@ class Importance(Result, Mapping[str, PartImportance]):
         if matches[0].node.members:
             raise UnknownPartError(f"{name!r} is a group; importance is that of components")
         if len(matches) > 1:
-            first = self._addresses.label(matches[0].node)
-            raise UnknownPartError(f"the copies of {name!r} differ; say which, as in {first!r}")
-        return self._parts[matches[0].node]
+            example = self._addresses.label(matches[0].node)
+            raise UnknownPartError(f"the copies of {name!r} differ; say which, as in {example!r}")
+        (node, numbers), first = matches[0], self._parts[matches[0].node]
+        if first._step.kind != "module" or not any(numbers.values()):
+            return first
+        # Among dependent parts, a copy's place in the order of take-over or repair matters.
+        leaves = [leaf for leaf in first._step.detail.leaves() if leaf.node is node]
+        leaf = max(
+            leaves,
+            key=lambda leaf: sum(numbers.get(n, 0) == i for n, i in (leaf.numbers or {}).items()),
+        )
+        return PartImportance(self._analysis, first._step, leaf, numbers)
 
     def __iter__(self) -> Iterator[str]:
         def rank(label: str) -> float:
@@ -279,7 +291,7 @@ class Importance(Result, Mapping[str, PartImportance]):
         for step in self._analysis.snapshot.plan.leaves:
             for leaf in step.detail.leaves() if step.kind == "module" else [step]:
                 if not any((leaf.numbers or {}).values()):
-                    parts[_identity(leaf)] = PartImportance(self._analysis, step, leaf)
+                    parts[_identity(leaf)] = PartImportance(self._analysis, step, leaf, {})
         return parts
 
     @cached_property

@@ -42,7 +42,11 @@ class ScipyLaw(Law):
 
     @property
     def breakpoints(self) -> tuple[float, ...]:
-        return tuple(float(end) for end in self._call("support") if 0 < end < math.inf)
+        # A histogram's density jumps at the edge of each bin.
+        source, (low, high) = self.__dict__["_source"], self._call("support")
+        bins = getattr(getattr(source, "dist", None), "_hbins", None)
+        points = [low, high] if bins is None else np.interp(bins, bins[[0, -1]], [low, high])
+        return tuple(float(point) for point in points if 0 < point < math.inf)
 
     def replace(self, **changes: Any) -> Self:
         arguments = {**(self.arguments or {}), **changes.pop("arguments", {}), **changes}
@@ -74,9 +78,13 @@ class ScipyLaw(Law):
         return self._values("cdf", t, 1.0)
 
     def _density(self, t: Array) -> Array:
-        alive = self._reliability(t) > 0  # some densities overflow to NaN past the end of life
-        density = np.zeros(t.size)
-        density[alive] = self._values("pdf", t[alive], 0.0)
+        density = np.asarray(self._call("pdf", t), dtype=float)
+        odd = ~np.isfinite(density)  # some formulas overflow far out in a tail
+        if odd.any():
+            is_far = np.minimum(*self._tails(t[odd])) < 1e-60
+            density[odd] = np.where(is_far & (t[odd] != self._call("support")[0]), 0, density[odd])
+        if np.isnan(density).any():
+            raise ConvergenceError(f"SciPy has no pdf of {self} at {t[np.isnan(density)][0]:g}")
         return density
 
     def _cumulative_hazard(self, t: Array) -> Array:

@@ -59,5 +59,5 @@ class LawBatch:
         return densities
 
     def _blocks(self, t: Array) -> list[Array]:
-        height = max(1, _CACHED_CELLS // t.size)
+        height = max(1, _CACHED_CELLS // max(t.size, 1))
         return [self._weibulls[i : i + height] for i in range(0, len(self._weibulls), height)]

@@ -47,7 +47,7 @@ class Addresses:
             name = re.sub(r"\[\d*\]$", "", rest.partition("/")[0])
             hint = "" if name in self._named else suggestion(name, self._named)
             raise ModelError(f"there is no part {address!r} in {self._structure.root!r}{hint}")
-        places = {self._place(match.node): match for match in matches}
+        places = {self.place(match.node): match for match in matches}
         if len(places) > 1:
             options = " or ".join(
                 repr(self.label(match.node)) for match in list(places.values())[:3]
@@ -95,7 +95,7 @@ class Addresses:
         inside = set(below(group)) - {group}
         return [node for node in named if node in inside]
 
-    def _place(self, node: Node) -> tuple[str, ...]:
+    def place(self, node: Node) -> tuple[str, ...]:
         """Equal for nodes that differ only in which copies they stand for."""
         return node.name or node.key, *(self._stems[copied] for copied in node.scopes())
 

@@ -1,7 +1,7 @@
 """The logic of a system as gates, which the engines are free to rearrange."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
@@ -107,17 +107,20 @@ def to_gates(structure: Structure, question: Question) -> Gate:
     return gates[structure.root]
 
 
-def pinned(top: Gate, leaf: Gate, life: Lifetime) -> Gate:
-    """The gates with one leaf, or its first copy, held to a fixed state."""
+def pinned(top: Gate, leaf: Gate, life: Lifetime, numbers: Mapping[Node, int]) -> Gate:
+    """The gates with one leaf held to a state, in the copies that ``numbers`` picks."""
     changed = {leaf: replace(leaf, life=life, restored=False)}
     for gate in below(top):
         if any(member in changed for member in gate.members):
-            members, copies = [], []
+            runs = []
             for member, count in zip(gate.members, gate.copies, strict=True):
-                split = member in changed and count > 1
-                members += [changed[member], member] if split else [changed.get(member, member)]
-                copies += [1, count - 1] if split else [count]
-            changed[gate] = replace(gate, members=members, copies=copies)
+                if member in changed and count:
+                    before = numbers.get(member.node, 0)
+                    split = [(member, before), (changed[member], 1), (member, count - before - 1)]
+                    runs += [run for run in split if run[1]]
+                else:
+                    runs.append((changed.get(member, member), count))
+            changed[gate] = replace(gate, members=[m for m, _ in runs], copies=[n for _, n in runs])
     return changed[top]
 
 

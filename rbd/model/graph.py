@@ -169,7 +169,8 @@ def build_graph(system: Group) -> Graph:
         if key != block.name:
             attributes["name"] = block.name
         if node in builder.positions:
-            labels = {place: keys[member] for place, member in builder.positions[node].items()}
+            slots = {member: slot for slot, member in enumerate(builder.edges[node])}
+            labels = {place: slots[member] for place, member in builder.positions[node].items()}
             attributes["topology"] = attributes["topology"].relabelled(labels)
         attributes.__class__ = _SealedAttributes
     graph.add_edges_from(
@@ -177,8 +178,10 @@ def build_graph(system: Group) -> Graph:
         for group, edges in enumerate(builder.edges)
         for member, count in edges.items()
     )
-    for _, members in graph.adjacency():
-        for attributes in members.values():
+    for node, (_, members) in enumerate(graph.adjacency()):
+        for slot, attributes in enumerate(members.values()):
+            if node in builder.positions:
+                attributes["slot"] = slot
             attributes.__class__ = _SealedAttributes
     frozen: Graph = nx.freeze(graph)
     return frozen

@@ -12,7 +12,7 @@ from rbd.model.blocks import Block, Component, Group, check_name
 class Topology(NamedTuple):
     """Where a network's members sit. A member is None at a place that never fails.
 
-    It is a position in ``Group.members`` or ``Node.members``, and a node's key in the graph.
+    It is a position among the members; in the graph, the ``slot`` of the edge to the member.
     """
 
     junctions: tuple[tuple[str, Any], ...]

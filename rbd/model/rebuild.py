@@ -55,11 +55,14 @@ def rebuild(graph: "nx.DiGraph[Any]") -> Group:
     for node in reversed(order):
         members: dict[Hashable, Member] = {}
         for member, edge in graph.adj[node].items():
-            _refuse_unknown(edge, ("copies",), f"the edge from {node!r} to {member!r}")
+            _refuse_unknown(edge, ("copies", "slot"), f"the edge from {node!r} to {member!r}")
+            place = edge.get("slot") if graph.nodes[node].get("kind") == "network" else member
+            if not isinstance(place, Hashable) or place is None or place in members:
+                raise ModelError(
+                    f"the edge from network {node!r} to {member!r} needs a 'slot' of its own"
+                )
             count = edge.get("copies")
-            members[member] = (
-                built[member] if count is None else blocks.copies(built[member], count)
-            )
+            members[place] = built[member] if count is None else blocks.copies(built[member], count)
         built[node] = make_block(node, graph.nodes[node], members)
     _refuse_unknown(graph.graph, ("name", *ATTRIBUTES["system"]), "the graph")
     settings = {key: graph.graph[key] for key in ATTRIBUTES["system"] if key in graph.graph}
@@ -108,7 +111,7 @@ def make_group_of(
             raise ModelError(f"the topology of network {name!r} must come from rbd.network()")
         if stray := set(topology.members()) ^ set(members):
             raise ModelError(
-                f"network {name!r} and its topology disagree on {sorted(map(str, stray))}"
+                f"network {name!r} and its topology disagree on the slots {sorted(map(str, stray))}"
             )
         return network(topology.to_networkx(members), topology.source, topology.target, name=name)
     return _GROUPS[kind](*members.values(), name=name, **options)
@@ -126,6 +129,6 @@ def _refuse_unknown(attributes: Mapping[str, Any], known: tuple[str, ...], owner
     ours = {name for names in ATTRIBUTES.values() for name in names} | {"copies", "count"}
     for key in attributes:
         if key not in known:
-            hint = suggestion(key, (name for name in known if len(name) > 4), cutoff=0.75)
+            hint = suggestion(key, (name for name in known if len(name) > 4), cutoff=0.7)
             if hint or key in ours:
                 raise ModelError(f"{owner} cannot have the attribute {key!r}{hint}")

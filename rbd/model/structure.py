@@ -142,12 +142,7 @@ class Structure:
                 group.members = [by_key[member] for member in edges]
                 for member, edge in zip(group.members, edges.values(), strict=True):
                     member.parents.append(group)
-                    if edge:
-                        member.copies = edge["copies"]
-                if group.kind == "network":
-                    positions = {member: i for i, member in enumerate(edges)}
-                    topology = group.options["topology"].relabelled(positions)
-                    group.options = {**group.options, "topology": topology}
+                    member.copies = edge.get("copies", 0)
         top = next(iter(by_key.values()))
         self.root = Node("", "system", graph.graph, [top])
         top.parents.append(self.root)

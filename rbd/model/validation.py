@@ -13,6 +13,7 @@ def compile_graph(graph: Graph) -> Structure:
     structure = Structure(graph)
     structure.unit = _unit(structure)
     structure.axis = _axis(structure)
+    _refuse_names_of_copies(structure)
     for system in structure.systems:
         for declared in system.options["common_causes"]:
             structure.causes.append(_resolve(declared, system, structure))
@@ -45,6 +46,14 @@ def check_policies(structure: Structure) -> None:
                 f"{node!r} is in both {first} and {second}, so it is not clear whose repair "
                 "policy it follows; give two parts two names, or use copies()"
             )
+
+
+def _refuse_names_of_copies(structure: Structure) -> None:
+    copied = {(node.parents[0].scope, node.name) for node in structure.nodes if node.copies}
+    for node in structure.nodes if copied else ():
+        stem, _, rest = (node.name or "").partition("[")
+        if rest[:1].isdigit() and (node.scope, stem) in copied:
+            raise ModelError(f"{node!r} has the address of a copy of {stem!r}; rename it")
 
 
 def _unit(structure: Structure) -> str | None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from rbd.checks import Array, Indices, Mask
 from rbd.errors import ConvergenceError
+from rbd.limit import Deadline
 from rbd.numerics.quadrature import integrate_many
 
 _ORDER = 20
@@ -128,7 +129,9 @@ class Table:
         edges = np.unique(edges.clip(_EARLIEST, _LATEST))
         low, high = edges[:-1], edges[1:]
         panels: list[tuple[Array, Array]] = []
+        deadline = Deadline(f"tabulating {what}")
         while low.size:
+            deadline.check()
             fitted, coefficients = self._fit(density, low, high)
             panels.append((low[fitted], coefficients[fitted]))
             centre = (low + high)[~fitted] / 2
@@ -139,9 +142,10 @@ class Table:
         order = np.argsort(starts)
         self._edges = np.r_[starts[order], _LATEST]
         self._coefficients = np.concatenate([fit for _, fit in panels])[order]
-        first, second = self._log_inside(np.array([_EARLIEST, _EARLIEST + 1]))
-        self._power = second - first if first > _DEAD else np.inf  # of time, before the table
-        self._first = first
+        # Beyond its ends, the table goes on as a power of time.
+        ends = self._log_inside(np.array([_EARLIEST, _EARLIEST + 1, _LATEST, _LATEST - 1]))
+        self._first, self._last = ends[::2]
+        self._rise, self._fall = np.where(ends[::2] > _DEAD, ends[1::2] - ends[::2], np.inf)
 
     @cached_property
     def density(self) -> Density:
@@ -174,15 +178,16 @@ class Table:
         earlier = np.cumsum(self._masses)[panel] + self._integral(self._edges[panel], inside)
         later = np.r_[np.cumsum(self._masses[::-1])[::-1], 0][panel + 2]
         later += self._integral(inside, self._edges[panel + 1])
-        before = np.where(t > 0, np.exp(self._log(x)) / self._power, 0)
+        before = np.where(t > 0, np.exp(self._log(x)) / self._rise, 0)
         earlier = np.where(x < _EARLIEST, before, earlier)
         later += np.where(x < _EARLIEST, self._masses[0] - before, 0)
+        later += np.exp(self._log(np.maximum(x, _LATEST))) / max(self._fall, 1e-3)
         return later, self._source.atom + earlier
 
     @cached_property
     def _masses(self) -> Array:
         """The mass before the first panel, then that of each panel."""
-        early = np.exp(self._first) / self._power
+        early = np.exp(self._first) / self._rise
         return np.asarray(np.r_[early, self._integral(self._edges[:-1], self._edges[1:])])
 
     def _integral(self, low: Array, high: Array) -> Array:
@@ -199,8 +204,8 @@ class Table:
     def _log(self, x: Array) -> Array:
         """The logarithm of t * density."""
         logs = self._log_inside(x.clip(_EARLIEST, _LATEST))
-        logs[x > _LATEST] = -np.inf
-        logs[x < _EARLIEST] = self._first + self._power * (x[x < _EARLIEST] - _EARLIEST)
+        logs[x > _LATEST] = self._last - self._fall * (x[x > _LATEST] - _LATEST)
+        logs[x < _EARLIEST] = self._first + self._rise * (x[x < _EARLIEST] - _EARLIEST)
         return logs
 
     def _log_inside(self, x: Array) -> Array:

@@ -36,6 +36,12 @@ def _kronrod_rule() -> tuple[Array, Array, Array]:
 
 
 _NODES, _WEIGHTS, _GAUSS_WEIGHTS = _kronrod_rule()
+# A step between a panel's last node and its end would go unseen, so the ends are looked at too,
+# and compared with the polynomial through the nodes.
+_ENDS = np.array([-1.0, 1.0]) * (1 - 1e-9)
+_TO_ENDS = np.linalg.solve(
+    np.polynomial.legendre.legvander(_NODES, 20).T, np.polynomial.legendre.legvander(_ENDS, 20).T
+)
 
 
 def integrate_many(
@@ -94,7 +100,11 @@ def _apply_rule(
     for start in range(0, row.size, _BATCH):
         part = slice(start, start + _BATCH)
         half = (high[part] - low[part]) / 2
-        heights = integrand((low[part] + half)[:, None] + half[:, None] * _NODES, row[part, None])
+        points = (low[part] + half)[:, None] + half[:, None] * np.r_[_NODES, _ENDS]
+        heights, ends = np.split(integrand(points, row[part, None]), [_NODES.size], axis=1)
+        unseen = np.abs(np.where(np.isfinite(ends), ends - heights @ _TO_ENDS, 0)).sum(axis=1)
         value[part] = half * (heights @ _WEIGHTS)
-        error[part] = half * np.abs(heights @ (_WEIGHTS - _GAUSS_WEIGHTS))
+        error[part] = half * (
+            np.abs(heights @ (_WEIGHTS - _GAUSS_WEIGHTS)) + (1 + _NODES[0]) * unseen
+        )
     return value, error

@@ -95,7 +95,8 @@ def after_failure(
     part = items[number]
     if part.interval and part.state == WORKING:
         part.state = HIDDEN
-        return float(max(np.ceil(run.now / part.interval), 1.0) * part.interval)
+        # A hair early, so that a test counts as made at the time that rounds to it.
+        return float(max(np.ceil(run.now / part.interval), 1.0) * part.interval * (1 - 1e-15))
     if part.repair.table == NO_REPAIR:
         part.state = DEAD
         return np.inf

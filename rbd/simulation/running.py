@@ -17,7 +17,7 @@ import numpy as np
 
 from rbd import checks
 from rbd.checks import Times
-from rbd.errors import ConvergenceError, ModelError, suggestion
+from rbd.errors import ConvergenceError, LimitError, ModelError, suggestion
 from rbd.model.structure import Structure
 from rbd.simulation.estimates import Estimate, Estimator, Simulation
 from rbd.simulation.program import compile_program
@@ -93,6 +93,11 @@ def simulate(
     if seed is not None and (not isinstance(seed, Integral) or not 0 <= int(seed) < 2**64):
         raise ModelError(f"the seed must be a whole number from 0 to 2**64 - 1, not {seed!r}")
     seed = secrets.randbits(32) if seed is None else int(seed)
+    for law in {node.repair for node in structure.components if repair and node.repair}:
+        if law.life(0.5) < 1e-14 * horizon:
+            raise LimitError(
+                f"a repair of {law} is too short for the clock of a simulation to {horizon:g}"
+            )
     program, blames = compile_program(structure, repair, replace_at or {})
     job = Job(program, np.union1d(points, [horizon]), seed, OUTCOMES + 2 * len(blames))
 

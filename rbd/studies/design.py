@@ -53,6 +53,9 @@ def cheapest_redundancy(
     if (reliability is None) == (availability is None):
         raise ModelError("give either a reliability or an availability to meet")
     allowed = 1 - checks.level(reliability if availability is None else availability, "the target")
+    if not isinstance(costs, Mapping):
+        raise ModelError(f"costs must map the names of blocks to their costs, not {costs!r}")
+    at = None if at is None else checks.non_negative(at, "the time")
     most = checks.count(max_copies, "max_copies")
     prices = [checks.positive(cost, f"the cost of {name!r}") for name, cost in costs.items()]
     for name in costs:
@@ -127,6 +130,8 @@ def _with_counts(system: System, counts: dict[str, int]) -> System:
             raise ModelError(
                 f"the copies of {name!r} are in series, so more of them is no redundancy"
             )
+        if sum(other.name == node.name for other in node.parents[0].members) > 1 and node.name:
+            raise ModelError(f"the copies of {name!r} differ, so their number cannot be chosen")
         inside = nx.descendants(graph, name)
         if any(set(graph.predecessors(key)) - inside - {name} for key in inside):
             raise ModelError(f"{name!r} shares parts with other groups, so it cannot be copied")
@@ -148,7 +153,4 @@ def _put_in_parallel(graph: Any, name: str, count: int) -> None:
         graph.add_edges_from(
             (group, wrapper if key == name else key, data) for _, key, data in edges
         )
-        if topology := graph.nodes[group].get("topology"):
-            labels = {key: wrapper if key == name else key for _, key, _ in edges}
-            graph.nodes[group]["topology"] = topology.relabelled(labels)
     graph.add_edge(wrapper, name, copies=count)

@@ -143,6 +143,7 @@ def longest_test_interval(
         return math.log(max(mean, 1e-300) / target)
 
     start = math.log(horizon or chosen[0].test_interval or chosen[0].options["life"].life(0.01))
+    short = math.log(min(node.options["life"].life(0.01) for node in chosen))
     with reusing_diagrams():
         low = high = start
         before = excess(start)
@@ -156,9 +157,7 @@ def longest_test_interval(
             if (
                 not is_met
                 and now > 0
-                and (
-                    low < start - 60 or (before - now < 1e-3 * now and now < math.log(0.5 / target))
-                )
+                and (low < start - 60 or (before - now < 1e-3 * now and low < short))
             ):
                 raise ModelError(
                     f"no interval meets {target:g}: even with frequent tests the mean "

@@ -1,13 +1,16 @@
 """A system's numbers by path, such as ``A1.life.rate``, and the system with some changed."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
 from rbd.errors import ModelError, suggestion
 from rbd.laws.base import Law
+from rbd.model.addresses import Addresses
 from rbd.model.policy import CommonCause
 from rbd.model.rebuild import ATTRIBUTES
+from rbd.model.structure import Node, Structure
 from rbd.system import System, structure_of
 
 
@@ -21,35 +24,31 @@ class _Slot(NamedTuple):
 
 def parameters(system: System) -> dict[str, float]:
     """Every number in the system, by the path that ``with_parameters`` takes."""
-    slots = _slots(structure_of(system).graph)
-    return {
-        s.path: s.value
-        for s in slots
-        if isinstance(s.value, int | float) and not isinstance(s.value, bool)
-    }
+    structure = structure_of(system)
+    slots = {path: same[0] for path, same in _slots(structure, structure.graph).items()}
+    numbers = {path: slot.value for path, slot in slots.items() if slot.path == path}
+    return {path: value for path, value in numbers.items() if type(value) in (int, float)}
 
 
 def with_parameters(system: System, changes: Mapping[str, object]) -> System:
     """A new system with these values. ``*`` in a path stands for any text.
 
     A path names a law's parameter (``wire.life.scale``), a whole law (``wire.life``), an option
-    (``vote.k``, ``pumps.switch``, ``wire.copies``, ``flood.beta``) or a setting (``crews``).
+    (``vote.k``, ``pumps.switch``, ``wire.copies``, ``flood.beta``) or a setting (``crews``). It
+    reaches every copy of a block, and the life of every member of a common cause.
     """
+    if not isinstance(changes, Mapping):
+        raise ModelError(f"changes must map paths to values, not {changes!r}")
     graph = structure_of(system).graph.copy()
-    slots = {slot.path: slot for slot in _slots(graph)}
+    slots = _slots(structure_of(system), graph)
     for path, value in changes.items():
+        pattern = str(path).replace("[", "[[]")
         matches = (
-            [slots[path]]
-            if path in slots
-            else [
-                s
-                for s in slots.values()
-                if "*" in path and fnmatchcase(s.path, path.replace("[", "[[]"))
-            ]
+            [path] if path in slots else [known for known in slots if fnmatchcase(known, pattern)]
         )
         if not matches:
             raise ModelError(f"there is no parameter {path!r}{suggestion(path, slots)}")
-        for slot in matches:
+        for slot in (slot for match in matches for slot in slots[match]):
             try:
                 slot.attributes[slot.attribute] = _changed(slot, value)
             except ModelError as error:
@@ -66,27 +65,39 @@ def _changed(slot: _Slot, value: Any) -> object:
     return [CommonCause(c.name, c.members, value) if c.name == slot.inner else c for c in old]
 
 
-def _slots(graph: Any) -> Iterator[_Slot]:
-    owners = [
-        ("", "system", graph.graph),
-        *((f"{key}.", d["kind"], d) for key, d in graph.nodes.items()),
-    ]
-    yield _Slot("name", graph.graph, "name")
-    for prefix, kind, attributes in owners:
-        for attribute in ATTRIBUTES[kind]:
-            value = attributes.get(attribute)
-            if attribute == "common_causes":
-                yield from (
-                    _Slot(f"{c.name}.beta", attributes, attribute, c.name, c.beta) for c in value
+def _slots(structure: Structure, graph: Any) -> dict[str, list[_Slot]]:
+    """For each path, all that must change with it."""
+    addresses, together = Addresses(structure), defaultdict(list)
+    for key, attributes in [("", graph.graph), *graph.nodes.items()]:
+        node = structure.by_key.get(key, structure.root)
+        # Copies that `given` has split are still copies of one thing.
+        kin = addresses.place(node), node.options.get("life"), node.options.get("repair")
+        for slot in _slots_of(node, attributes):
+            owner = node.cause if node.cause and slot.attribute == "life" else kin
+            together[owner, slot.attribute, slot.inner].append(slot)
+    slots = {slot.path: same for same in together.values() for slot in same}
+    for group, member, edge in graph.edges.data():
+        names = (structure.by_key[other].name for other in graph[group] if other != member)
+        if "copies" in edge and (structure.by_key[member].name or member) not in names:
+            slots[f"{member}.copies"] = [
+                _Slot(f"{member}.copies", edge, "copies", None, edge["copies"])
+            ]
+    return {"name": [_Slot("name", graph.graph, "name")], **slots}
+
+
+def _slots_of(node: Node, attributes: Any) -> Iterator[_Slot]:
+    prefix = f"{node.key}." if node.key else ""
+    for attribute in ATTRIBUTES[node.kind]:
+        value = attributes.get(attribute)
+        if attribute == "common_causes":
+            yield from (
+                _Slot(f"{c.name}.beta", attributes, attribute, c.name, c.beta) for c in value
+            )
+            continue
+        yield _Slot(prefix + attribute, attributes, attribute, None, value)
+        if isinstance(value, Law):
+            given = value.parameters.get("arguments") or value.parameters
+            for name in dict.fromkeys([*given, *value.parameter_names()]):
+                yield _Slot(
+                    f"{prefix}{attribute}.{name}", attributes, attribute, name, given.get(name)
                 )
-                continue
-            yield _Slot(prefix + attribute, attributes, attribute, None, value)
-            if isinstance(value, Law):
-                given = value.parameters.get("arguments") or value.parameters
-                for name in dict.fromkeys([*given, *value.parameter_names()]):
-                    yield _Slot(
-                        f"{prefix}{attribute}.{name}", attributes, attribute, name, given.get(name)
-                    )
-    for _, member, edge in graph.edges.data():
-        if "copies" in edge:
-            yield _Slot(f"{member}.copies", edge, "copies", None, edge["copies"])

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from rbd.checks import Array
-from rbd.errors import ModelError, suggestion
+from rbd.errors import ConvergenceError, ModelError, suggestion
 from rbd.exact.plan import reusing_diagrams
 from rbd.results import Result, Table
 from rbd.studies.parameters import parameters, with_parameters
@@ -15,7 +15,6 @@ from rbd.system import System
 
 Measure: TypeAlias = Callable[[System], Any]
 Model: TypeAlias = System | Callable[..., System]
-_STEP = 1e-3
 
 
 def variant(model: Model, changes: Mapping[str, object]) -> System:
@@ -75,6 +74,8 @@ def sweep(model: Model, parameter: str, values: Iterable[Any], measure: Measure)
     >>> rbd.sweep(pumps, "pump.copies", [1, 2, 3], rbd.System.mttf).results
     array([ 5., 10., 15.])
     """
+    if not isinstance(values, Iterable):
+        raise ModelError(f"the sweep of {parameter!r} needs a list of values, not {values!r}")
     listed = values.tolist() if isinstance(values, np.ndarray) else list(values)
     if not listed:
         raise ModelError(f"the sweep of {parameter!r} has no values")
@@ -86,7 +87,7 @@ def sweep(model: Model, parameter: str, values: Iterable[Any], measure: Measure)
 def sensitivity(
     system: System, measure: Measure, paths: Iterable[str] | None = None
 ) -> Sensitivity:
-    """By differences of a thousandth, for these or all parameters that are not counts or zero."""
+    """By finite differences, for these or all parameters that are not counts or zero."""
     present = {
         path: value
         for path, value in parameters(system).items()
@@ -102,19 +103,28 @@ def sensitivity(
                 raise ModelError(
                     f"{path!r} is not a parameter that can vary smoothly{suggestion(path, present)}"
                 )
-
-            def at(steps: float, path: str = path) -> Array:
-                return measured(
-                    measure, with_parameters(system, {path: present[path] * (1 + steps * _STEP)})
-                )
-
-            try:
-                slope = (8 * (at(0.5) - at(-0.5)) - (at(1) - at(-1))) / 6
-            except ModelError:  # at an upper bound, such as a switch of 1
-                slope = (11 * value - 18 * at(-1) + 9 * at(-2) - 2 * at(-3)) / 6
-            derivatives[path] = float(slope / (_STEP * present[path]))
+            derivatives[path] = _derivative(system, measure, path, present[path], float(value))
     elasticities = {
         p: d * present[p] / float(value) if value else np.nan for p, d in derivatives.items()
     }
     ranked = dict(sorted(elasticities.items(), key=lambda item: -abs(item[1])))
     return Sensitivity(float(value), derivatives, ranked)
+
+
+def _derivative(system: System, measure: Measure, path: str, at: float, value: float) -> float:
+    """The step is cut until a formula of high order agrees with one of low order."""
+
+    def rise(step: float) -> float:
+        return float(measured(measure, with_parameters(system, {path: at + step}))) - value
+
+    scale = max(abs(at), 1) if path.endswith(".mu") else abs(at)
+    for step in scale * np.geomspace(1e-3, 1e-11, 9):
+        try:
+            rough, wide = rise(step / 2) - rise(-step / 2), rise(step) - rise(-step)
+            fine, tolerance = (8 * rough - wide) / 6, 1e-4
+        except ModelError:  # at an upper bound, such as a switch of 1
+            one, two, three = (rise(-steps * step) for steps in (1, 2, 3))
+            rough, fine, tolerance = (two - 4 * one) / 2, (9 * two - 18 * one - 2 * three) / 6, 1e-6
+        if abs(fine - rough) <= tolerance * abs(fine) + 1e-13 * abs(value):
+            return float(fine / step)
+    raise ConvergenceError(f"the measure does not vary smoothly with {path}")

@@ -106,3 +106,18 @@ def test_explain_names_each_method():
         ("component 'c'", "renewal theory"),
         ("the rest", "closed form"),
     ]
+
+
+def test_failures_at_one_instant_are_not_missed():
+    class Sudden(rbd.Law):
+        @property
+        def breakpoints(self):
+            return (5,)
+
+        def _cumulative_hazard(self, t):
+            return np.where(t < 5, 0, np.inf)
+
+    with pytest.raises(rbd.UnsupportedError, match="jumps at 5"):
+        rbd.System(
+            rbd.series(rbd.Component("a", Sudden()), repairable("b", 1, 1))
+        ).expected_failures(10)

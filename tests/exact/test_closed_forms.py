@@ -215,3 +215,10 @@ def test_importance_over_several_times():
     assert "wier" not in importance
     with pytest.raises(rbd.ModelError, match="did you mean 'wire'"):
         importance["wier"]
+
+
+@given(st.floats(300, 3000), st.floats(-5, 0))
+def test_mttf_sees_a_narrow_life(mean, log_sd):
+    sudden = rbd.Component("sudden", rbd.Normal(mean=mean, sd=10**log_sd))
+    system = rbd.System(rbd.series(rbd.Component("a", rbd.Exponential(mean=1000)), sudden))
+    assert system.mttf() == close(-1000 * math.expm1(-mean / 1000 + 100**log_sd / 2e6), 1e-8)

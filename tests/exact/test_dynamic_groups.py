@@ -73,8 +73,11 @@ def test_gamma_lives_add(shape):
         [rbd.Normal(mean=1e4, sd=1), rbd.Normal(mean=50, sd=2), rbd.Exponential(rate=3)],
         [stats.uniform(1, 2), stats.uniform(0, 1), stats.triang(0.3)],
         [rbd.Weibull(shape=0.4, scale=10, location=3)] * 2,
+        [stats.pareto(1.05)] * 2,
+        [stats.invgauss(0.5), stats.invweibull(3)],
+        [stats.rv_histogram(([1, 0, 3], [0, 1, 2, 3]), density=False)()] * 2,
     ],
-    ids=["located", "heavy", "narrow", "bounded", "pole"],
+    ids=["located", "heavy", "narrow", "bounded", "pole", "power", "overflowing", "histogram"],
 )
 def test_mean_lives_add(laws):
     expected = sum(rbd.as_law(law).mttf() for law in laws)
@@ -151,3 +154,10 @@ def test_importance_and_cut_sets_of_a_standby_group():
     assert list(system.ranked_cut_sets(1)) == [({"u0", "u1"}, close(group, 1e-8)), ({"B"}, 0.1)]
     switched = rbd.System(rbd.standby(first, second, switch=0.9, name="pumps"))
     assert list(switched.cut_sets()) == [{"pumps/switch"}, {"u0", "u1"}]
+
+
+def test_a_copy_on_duty_and_one_in_reserve_differ():
+    law = rbd.Exponential(rate=0.5)
+    folded = rbd.System(rbd.standby(rbd.copies(rbd.Component("u", law), 2), switch=0.8))
+    assert folded.importance(1)["u[1]"].birnbaum == close(-math.expm1(-0.5), 1e-8)
+    assert folded.importance(1)["u[2]"].birnbaum == close(-0.8 * math.expm1(-0.5), 1e-8)

@@ -79,6 +79,7 @@ def test_the_systems_own_graph_cannot_be_edited():
         (lambda: rbd.Component("a\x00", WIRE), "control character"),
         (lambda: rbd.Component("a", WIRE, A.life), "repair of 'a'"),
         (lambda: rbd.System(rbd.copies(A, 2)), "inside a group"),
+        (lambda: rbd.System(rbd.series(fixed("A[1]", 0.5), rbd.copies(A, 2))), "address of a copy"),
         (lambda: rbd.System(A, crews=0), "crews"),
         (lambda: rbd.System(A, queue="lifo"), "'lifo'"),
         (lambda: rbd.System(rbd.standby(A, A)), "'A' twice"),
@@ -153,3 +154,12 @@ def test_systems_pickle_compare_and_serve_threads():
     assert (again, hash(again)) == (hoist, hash(hoist))
     assert again != hoist.given(failed=["A1"])
     assert found == close(list(again.availability([10, 500])) * 8)
+
+
+def test_renaming_a_networks_members_changes_only_their_names():
+    links = [("s", "x", A), ("x", "t", fixed("B", 0.2)), ("s", "t", fixed("C", 0.3))]
+    graph = rbd.System(
+        rbd.network(nx.Graph((a, b, {"block": c}) for a, b, c in links), "s", "t")
+    ).graph
+    renamed = rbd.System.from_graph(nx.relabel_nodes(graph, {"A": "C", "C": "A", "B": "Z"}))
+    assert renamed.unreliability() == close(0.084)

@@ -13,6 +13,7 @@ import pytest
 from scipy import stats
 
 import rbd
+from commands import output
 from oracles import close, fixed, random_repairable, random_tree, repairable, to_block
 from rbd_library import brakes, ropes
 
@@ -133,6 +134,13 @@ def test_age_replacement():
     assert cost == close(rbd.optimal_replacement(system, 1, 5).cost_rate, 2e-3)
 
 
+def test_the_clock():
+    tested = rbd.System(rbd.Component("a", WEAR, test_interval=0.1))
+    assert simulate(tested, 0.3).unavailability.value == 0
+    with pytest.raises(rbd.LimitError, match="too short for the clock"):
+        rbd.System(repairable("a", 1e-11, 1e4)).simulate(1e12)
+
+
 def test_no_failure_seen_gives_a_bound():
     result = rbd.System(repairable("a", 1e-12, 1)).simulate(10, runs=1000, seed=1)
     for estimate in (result.unreliability, result.mean_unavailability, result.failures):
@@ -194,5 +202,7 @@ def test_a_dask_cluster_that_loses_a_worker():
         found = system.simulate(87_600, 30_000, 7, client.get_executor()).to_dict()
         done.append("finished")
         killer.join()
+        command = ("-m", "rbd", "simulate", "asea-brake", "--seed", "1", "--json")
+        assert output(*command, "--scheduler", cluster.scheduler_address) == output(*command)
     assert done == ["killed", "finished"]
     assert found == expected

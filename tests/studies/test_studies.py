@@ -138,3 +138,56 @@ def test_cheapest_redundancy_against_enumeration():
 def test_cheapest_redundancy_for_availability():
     system = rbd.System(rbd.k_of_n(2, rbd.copies(repairable("a", 1, 9), 2)), crews=6)
     assert rbd.cheapest_redundancy(system, {"a": 1}, availability=0.99).counts == {"a": 4}
+
+
+def test_a_path_reaches_copies_that_were_split():
+    rope = ropes.kolowrocki(WIRE).given(failed=["strand[1]/wire[1]"])
+    assert rbd.sweep(rope, "wire.life.scale", [3], rbd.System.mttf).results == close(
+        [3 * rope.mttf()]
+    )
+    assert list(rbd.sensitivity(rope, rbd.System.mttf).elasticities) == [
+        "wire.life.scale",
+        "wire.life.shape",
+    ]
+
+
+def test_the_members_of_a_common_cause_vary_together():
+    a, b = (rbd.Component(name, WIRE) for name in "ab")
+    system = rbd.System(rbd.parallel(a, b), common_causes=[rbd.CommonCause("c", [a, b], 0.1)])
+    assert rbd.sensitivity(system, rbd.System.mttf).elasticities["a.life.scale"] == close(1, 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("block", "measure", "expected"),
+    [
+        (
+            rbd.parallel(rbd.copies(rbd.Component("a", rbd.Fixed(reliability=0.9999)), 4)),
+            rbd.System.unreliability,
+            -4e-12,
+        ),
+        (
+            rbd.Component("a", rbd.Normal(mean=1e4, sd=1)),
+            lambda s: s.reliability(1e4),
+            1 / math.sqrt(2 * math.pi),
+        ),
+        (rbd.Component("a", rbd.Lognormal(mu=1e-14, sigma=1)), rbd.System.mttf, math.exp(0.5)),
+    ],
+)
+def test_sensitivity_finds_its_own_step(block, measure, expected):
+    assert next(iter(rbd.sensitivity(rbd.System(block), measure).derivatives.values())) == close(
+        expected, 1e-6
+    )
+
+
+def test_the_search_for_an_interval_may_start_far_off():
+    def pair(interval):
+        return rbd.System(
+            rbd.parallel(
+                rbd.Component("a", rbd.Exponential(rate=1e-3), test_interval=interval),
+                repairable("b", 1e-3, 1),
+            )
+        )
+
+    assert rbd.longest_test_interval(pair(1e8), 1e-4) == close(
+        rbd.longest_test_interval(pair(100), 1e-4), 1e-7
+    )
