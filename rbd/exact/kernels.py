@@ -102,8 +102,8 @@ def refine(
     for time in range(works.shape[1]):
         gaps = {np.int64(-1): 0.0}
         for row in np.flatnonzero(doubtful[:, time]):
-            # Nodes this unlikely cannot, all together, put a wrong digit into the sum.
-            unlikely = birnbaum[row, time] / cancellation / (starts[row + 1] - starts[row])
+            # The rounding errors of nodes this unlikely, added in quadrature, do not matter.
+            unlikely = birnbaum[row, time] / cancellation / np.sqrt(starts[row + 1] - starts[row])
             birnbaum[row, time] = 0.0
             for node in range(starts[row], starts[row + 1]):
                 side = 1 if values[low[node], 1, time] < values[high[node], 0, time] else 0

@@ -22,6 +22,7 @@ _FIT_TOLERANCE = 2e-10
 # Cutting one table off at _DEAD blurs the next one up to _BLURRED.
 _BLURRED, _DEAD, _UNDERFLOW = np.log([1e-265, 1e-270, 1e-290])
 _EARLIEST, _LATEST = -180.0, 180.0
+_VAST = 1e15  # past this time, the density underflows before t * density does
 _MOST_PANELS = 4000
 _DEPTHS = np.array([0.0, 1.5, 4, 10, 24, 60, 160, 480])
 _TAIL_SHARES = np.array([1e-60, 1e-14, 1e-7, 1e-3, 0.1, 0.5])
@@ -86,7 +87,9 @@ def convolve(
         # Just past a breakpoint, the rounding of time itself limits the accuracy.
         nearest = np.abs(times - np.r_[breakpoints, np.inf]).min(axis=1)
         tolerance = 1e-9 + 1e-12 * t / np.maximum(nearest, 1e-300)
-        total = integrate_many(both_halves, np.hstack(edges), what, tolerance, 1e-272 / t)
+        total = integrate_many(
+            both_halves, np.hstack(edges), what, tolerance, 1e-272 / np.minimum(t, _VAST)
+        )
         return total + first.atom * then.at(speed * t) if first.atom else total
 
     landmarks = _distinct(combined(first.landmarks, then.landmarks), 0.0)
@@ -220,12 +223,13 @@ class Table:
         logs = np.log(density.at(np.exp(x).ravel())).reshape(x.shape) + x
         if np.isnan(logs).any():
             raise ConvergenceError("a density could not be evaluated; use simulate()")
-        dead = logs.max(axis=1) < _DEAD
-        broken = (logs.min(axis=1) < _UNDERFLOW) | np.isinf(logs).any(axis=1)
+        size = logs - np.maximum(x - np.log(_VAST), 0)
+        dead = size.max(axis=1) < _DEAD
+        broken = (size.min(axis=1) < _UNDERFLOW) | np.isinf(logs).any(axis=1)
         logs = logs.clip(_UNDERFLOW, 50)
         coefficients = logs @ _FIT
         noise = 1e-14 * (1 + np.abs(low)) * np.ptp(logs, axis=1) / width
-        noise += np.exp(_BLURRED - logs.max(axis=1))
+        noise += np.exp(_BLURRED - size.max(axis=1))
         fits = np.abs(coefficients[:, -3:]).max(axis=1) < _FIT_TOLERANCE + noise
         fits &= ~broken
         # A sliver around a jump cannot be fitted, and holds no mass to speak of.

@@ -61,6 +61,15 @@ def test_grid(side, expected):
     assert grid(side, rbd.Fixed(reliability=0.9)).reliability() == close(expected, 1e-11)
 
 
+def test_importance_in_a_large_diagram_keeps_the_grids_symmetry():
+    """Mirrored links lie on different levels, and their figures are far below Q."""
+    importance = grid(8, rbd.Fixed(unreliability=1e-6)).importance()
+    for x, y in itertools.product(range(7), range(8)):
+        mirrored = importance[f"{6 - x, 7 - y}-{7 - x, 7 - y}"].birnbaum
+        assert importance[f"{x, y}-{x + 1, y}"].birnbaum == close(mirrored, 1e-9)
+    assert importance["(3, 3)-(4, 3)"].birnbaum < 1e-20
+
+
 def test_a_directed_grid_whose_links_work_both_ways():
     graph = nx.grid_2d_graph(6, 6).to_directed()
     for a, b, link in graph.edges(data=True):

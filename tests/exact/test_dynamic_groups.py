@@ -73,7 +73,7 @@ def test_gamma_lives_add(shape):
         [rbd.Normal(mean=1e4, sd=1), rbd.Normal(mean=50, sd=2), rbd.Exponential(rate=3)],
         [stats.uniform(1, 2), stats.uniform(0, 1), stats.triang(0.3)],
         [rbd.Weibull(shape=0.4, scale=10, location=3)] * 2,
-        [stats.pareto(1.05)] * 2,
+        [stats.pareto(1.05), rbd.Lognormal(mu=0, sigma=5)],
         [stats.invgauss(0.5), stats.invweibull(3)],
         [stats.rv_histogram(([1, 0, 3], [0, 1, 2, 3]), density=False)()] * 2,
     ],

@@ -180,6 +180,7 @@ def test_one_seed_gives_one_result_on_any_workers():
 
 def test_a_dask_cluster_that_loses_a_worker():
     distributed = pytest.importorskip("distributed", reason="Dask is not installed")
+    psutil = pytest.importorskip("psutil", reason="psutil comes with Dask")
     system, done = eight_of_ten(), []
     expected = system.simulate(87_600, 30_000, 7).to_dict()
     options = {
@@ -189,13 +190,13 @@ def test_a_dask_cluster_that_loses_a_worker():
         "dashboard_address": None,
     }
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
-        victim = next(iter(cluster.workers.values())).process.process
+        victim = psutil.Process(next(iter(cluster.workers.values())).pid)
 
         def kill_mid_run():
             while not done and cluster.scheduler.n_tasks < 80:
                 time.sleep(0.005)
-            done.append("killed")
             victim.kill()
+            done.append("killed")
 
         killer = threading.Thread(target=kill_mid_run)
         killer.start()
@@ -205,4 +206,5 @@ def test_a_dask_cluster_that_loses_a_worker():
         command = ("-m", "rbd", "simulate", "asea-brake", "--seed", "1", "--json")
         assert output(*command, "--scheduler", cluster.scheduler_address) == output(*command)
     assert done == ["killed", "finished"]
+    assert not victim.is_running()
     assert found == expected
