@@ -18,6 +18,7 @@ from rbd_library.ropes.findings import (
     action_for,
     as_text,
     assumptions_of,
+    earliest,
     since_then,
     verdict_of,
     when,
@@ -120,7 +121,7 @@ class Assessment(rbd.Result):
             self.verdict, alarm=self.action != "none"
         )
         first, unit = self.governing, self.axis
-        for line in since_then(first, self.inspections[-1].date, self.today):
+        for line in since_then(first, self.criteria, self.inspections[-1].date, self.today):
             page.text(line, alarm=line.endswith("passed."))
         figures = [
             (
@@ -129,10 +130,9 @@ class Assessment(rbd.Result):
             )
         ]
         if first and first.time and first.interval and self.action == "none":
-            early = first.interval[0], first.date_interval and first.date_interval[0]
             for words, (time, date) in (
                 (f"{first.name} is reached", (first.time, first.date)),
-                ("the early end of its interval", early),
+                ("the earliest that any criterion could be", earliest(self.criteria)),
             ):
                 use = f"{as_text(time)} {unit}"
                 figures.append((str(date), f"{words}, after {use}") if date else (use, words))
@@ -164,7 +164,12 @@ class Assessment(rbd.Result):
             [
                 self.verdict,
                 " ".join(
-                    [last, *since_then(self.governing, self.inspections[-1].date, self.today)]
+                    [
+                        last,
+                        *since_then(
+                            self.governing, self.criteria, self.inspections[-1].date, self.today
+                        ),
+                    ]
                 ),
                 str(self.table()),
                 *trend,

@@ -54,8 +54,7 @@ def verdict_of(
         opening += ", but the log lacks a present count of the worst window"
     if trend is None or first.time is None:
         return f"{opening}. There is no forecast: {no_trend}."
-    ends = ((o.interval[0], o.date_interval and o.date_interval[0]) for o in outlooks if o.interval)
-    low, date = min(ends, key=lambda end: end[0])
+    low, date = earliest(outlooks)
     if low <= age:
         early = "already: count the worst window now"
     else:
@@ -71,7 +70,13 @@ def verdict_of(
     )
 
 
-def _doubts(trend: BreakTrend, log: Log, earliest: float) -> Iterator[str]:
+def earliest(outlooks: list[Outlook]) -> tuple[float, datetime.date | None]:
+    """The earliest end of any criterion's interval, as a time and a date."""
+    ends = ((o.interval[0], o.date_interval and o.date_interval[0]) for o in outlooks if o.interval)
+    return min(ends, key=lambda end: end[0])
+
+
+def _doubts(trend: BreakTrend, log: Log, soonest: float) -> Iterator[str]:
     before, last = log.inspections[-2:]
     expected = trend.mean(last.time) - trend.mean(before.time)
     if (
@@ -86,7 +91,7 @@ def _doubts(trend: BreakTrend, log: Log, earliest: float) -> Iterator[str]:
         yield "The counts stray from the trend, so trust these times less."
     if trend.beta < 1:
         yield "The trend has breaks slowing down, which fatigue will not keep doing."
-    if earliest > 2 * last.time:
+    if soonest > 2 * last.time:
         yield (
             "That is more than twice the rope's age, too far to rely on: "
             "keep to the usual inspections."
@@ -94,17 +99,17 @@ def _doubts(trend: BreakTrend, log: Log, earliest: float) -> Iterator[str]:
 
 
 def since_then(
-    first: Outlook | None, last: datetime.date | None, today: datetime.date
+    first: Outlook | None, outlooks: list[Outlook], last: datetime.date | None, today: datetime.date
 ) -> list[str]:
     """What the days since the last inspection change."""
     if first is None or last is None or first.risk_today is None:
         return []
-    early = first.date_interval and first.date_interval[0]
+    early = earliest(outlooks)[1]
     is_due = first.date is not None and first.date <= today
     passed = (
         " Its date has passed."
         if is_due
-        else " The early end of its interval has passed."
+        else " The earliest date for any criterion has passed."
         if early and early <= today
         else ""
     )
