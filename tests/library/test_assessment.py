@@ -138,7 +138,8 @@ def test_dates(assess):
     assert later.criteria[0].risk_today == close(law.unreliability(5000), 1e-5)
     assert "Its date has passed" in str(assess(log, today=datetime.date(2036, 1, 1)))
     soonest = min(outlook.date_interval[0] for outlook in later.criteria)
-    assert "earliest date for any criterion has passed" in str(assess(log, today=soonest))
+    assert soonest < datetime.date(2026, 5, 16) < first.date
+    assert "earliest date for any criterion has passed" in str(later)
     by_days = assess(log, axis="date", installed=datetime.date(2025, 1, 1)).governing
     assert (by_days.time, by_days.date) == (close(first.time / 10, 1e-6), first.date)
 
