@@ -24,6 +24,10 @@ class ConvergenceError(RbdError):
     """A numerical method did not reach its stated accuracy."""
 
 
+# A sound question that gets no answer, as against a wrong one.
+REFUSALS = (UnsupportedError, LimitError, ConvergenceError)
+
+
 class ModelWarning(UserWarning):
     """The model is valid, but may not mean what its author intends."""
 

@@ -309,7 +309,7 @@ class System(Block):
         return System.from_graph, (self.graph.copy(),)
 
     def __repr__(self) -> str:
-        count = sum(node.copies_within() for node in self._structure.components)
+        count = self._structure.component_count
         return f"<System{f' {self.name!r}' if self.name else ''}: {count:,} components>"
 
     def _times(self, t: float | Times | None) -> Array:

@@ -9,7 +9,7 @@ from rbd.availability.hidden import Hidden
 from rbd.availability.joined import Availability
 from rbd.availability.process import Chained, Process, Unrepaired
 from rbd.availability.renewal import Renewal
-from rbd.errors import ConvergenceError, LimitError, UnsupportedError
+from rbd.errors import REFUSALS
 from rbd.exact.life import PlannedLife
 from rbd.exact.plan import Plan
 from rbd.laws.derived import Retimed
@@ -47,7 +47,7 @@ def explain(engines: dict[str, Callable[[], PlannedLife | Availability]]) -> Exp
     for question, build in engines.items():
         try:
             engine = build()
-        except (UnsupportedError, LimitError, ConvergenceError) as error:
+        except REFUSALS as error:
             steps.append(Step(question, "the system", f"refused: {error}", "-", "-"))
             continue
         if isinstance(engine, PlannedLife):

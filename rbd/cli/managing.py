@@ -51,7 +51,7 @@ def check(
     system = open_model(model, settings, encoding, top)
     structure = structure_of(system)
     check_policies(structure)
-    count = sum(node.copies_within() for node in structure.components)
+    count = structure.component_count
     print(
         f"{model}: OK, {count:,} component{'s' * (count > 1)}, "
         f"{'with' if system.is_repairable else 'no'} repair"

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from rbd.errors import ModelError, suggestion
-from rbd.formats.cells import AmbiguousError, parse_number
+from rbd.formats.cells import AmbiguousError, parse_lone_number
 from rbd.formats.suffixes import load
 from rbd.results import Result
 from rbd.studies.parameters import with_parameters
@@ -108,9 +108,8 @@ def print_json(result: Result | dict[str, Any]) -> None:
 def _value(text: str, key: str) -> object:
     words = {"true": True, "false": False, "none": None, "null": None}
     try:
-        number = parse_number(text, None if "," in text else ".")
+        return parse_lone_number(text)
     except AmbiguousError as error:
         raise ModelError(f"{key or 'the value'}: {error}; write it with no comma") from None
     except ValueError:
         return words.get(text.casefold(), text)
-    return int(number) if number.is_integer() and abs(number) <= 1e15 else number

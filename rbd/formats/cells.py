@@ -45,6 +45,12 @@ def parse_number(text: str, decimal: str | None) -> float:
     return readings[decimal] or 0.0
 
 
+def parse_lone_number(text: str) -> float:
+    """A number with no column around it: a point is decimal, and a whole number is an int."""
+    value = parse_number(text, None if "," in text else ".")
+    return int(value) if value.is_integer() and abs(value) <= 1e15 else value
+
+
 def _number(text: str, decimal: str) -> float | None:
     text = re.sub(r"[\s'’_]", " ", text.strip().replace("−", "-"))
     text, percent, rest = text.partition("%")

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from rbd.errors import ModelError, suggestion
 from rbd.files import StrPath
-from rbd.formats.cells import AmbiguousError, parse_number
+from rbd.formats.cells import AmbiguousError, parse_lone_number, parse_number
 from rbd.formats.documents import Entry
 
 T = TypeVar("T")
@@ -84,11 +84,10 @@ class Entries:
         if not isinstance(entry.value, str):
             raise self.note(entry.line, f"{what} must be a number")
         try:
-            value = parse_number(entry.value, None if "," in entry.value else ".")
+            return parse_lone_number(entry.value)
         except ValueError as error:
             hint = "; write it with no comma" if isinstance(error, AmbiguousError) else ""
             raise self.note(entry.line, f"{what}: {error}{hint}") from None
-        return int(value) if value.is_integer() and abs(value) <= 1e15 else value
 
     def truth(self, entry: Entry, what: str) -> bool:
         word = self.text(entry, what).strip().casefold()

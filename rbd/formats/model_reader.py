@@ -25,7 +25,8 @@ from rbd.system import System, system_of
 from rbd.walks import Call, unwind
 
 GROUP_KINDS = [kind for kind in ATTRIBUTES if kind != "component"]
-NETWORK_KEYS = ("nodes", "source", "target", "directed")
+GROUP_KEYS = {**ATTRIBUTES, "network": ("nodes", "source", "target", "directed")}
+REQUIRED_KEYS = {"k_of_n": ["k"], "network": ["source", "target"]}
 SECTIONS = (
     "format",
     "name",
@@ -243,10 +244,10 @@ class _Reader(Entries):
                 entry.line, f"{what} needs one of {', '.join(GROUP_KINDS)}{found}{hint}"
             )
         (kind,) = kinds
-        keys = ("name", *(NETWORK_KEYS if kind == "network" else ATTRIBUTES[kind]))
+        keys = ("name", *GROUP_KEYS[kind])
         fields = self.mapping(entry, what, (kind, *keys))
         options = self._options(fields, tuple(key for key in keys if key != "nodes"), what)
-        for key in {"k_of_n": ["k"], "network": ["source", "target"]}.get(kind, []):
+        for key in REQUIRED_KEYS.get(kind, []):
             if (
                 self.attempt(entry.line, partial(self.required, fields, key, entry.line, what))
                 is None

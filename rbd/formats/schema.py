@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rbd.formats.model_reader import GROUP_KINDS, NETWORK_KEYS
+from rbd.formats.model_reader import GROUP_KEYS, GROUP_KINDS, REQUIRED_KEYS
 from rbd.formats.model_writer import FORMAT
 from rbd.formats.parts import OPTIONS
 from rbd.laws.registry import law_class, law_names
@@ -41,12 +41,11 @@ def schema() -> dict[str, Any]:
     def fields(*keys: str) -> dict[str, Any]:
         return {key: values[key] for key in ("name", *keys)}
 
-    needs = {"k_of_n": ["k"], "network": ["source", "target"]}
     groups = [
         _record(
-            fields(kind, *(NETWORK_KEYS if kind == "network" else ATTRIBUTES[kind])),
+            fields(kind, *GROUP_KEYS[kind]),
             kind,
-            *needs.get(kind, []),
+            *REQUIRED_KEYS.get(kind, []),
         )
         for kind in GROUP_KINDS
     ]

@@ -60,7 +60,7 @@ class Addresses:
 
         With ``name``, it is the address of something by that name in the node's own copy.
         """
-        steps = [name] if name else [] if node.copies else [node.name or node.key]
+        steps = [name] if name else [] if node.copies else [node.name_or_key]
         for copied in node.scopes():
             number = self._offsets[copied] + (numbers or {}).get(copied, 0) + 1
             steps.append(f"{self._stems[copied]}[{number}]")
@@ -97,13 +97,13 @@ class Addresses:
 
     def place(self, node: Node) -> tuple[str, ...]:
         """Equal for nodes that differ only in which copies they stand for."""
-        return node.name or node.key, *(self._stems[copied] for copied in node.scopes())
+        return node.name_or_key, *(self._stems[copied] for copied in node.scopes())
 
     @cached_property
     def _named(self) -> dict[str, list[Node]]:
         named = defaultdict(list)
         for node in self._structure.nodes[:-1]:
-            named[node.name or node.key].append(node)
+            named[node.name_or_key].append(node)
         for name, nodes in named.items():
             if len(nodes) > 1:  # a system that bears the name of its own top block is that block
                 named[name] = [n for n in nodes if n.kind != "system" or n.members[0] not in nodes]
@@ -118,8 +118,8 @@ class Addresses:
             seen: dict[str, int] = defaultdict(int)
             for member in group.members:
                 if member.copies:
-                    offsets[member] = seen[member.name or member.key]
-                    seen[member.name or member.key] += member.copies
+                    offsets[member] = seen[member.name_or_key]
+                    seen[member.name_or_key] += member.copies
         return offsets
 
     @cached_property
@@ -127,10 +127,10 @@ class Addresses:
         """A copied node's name, after that of its group where other groups copy the same name."""
         rivals: dict[tuple[Node | None, str], set[Node]] = defaultdict(set)
         for node in self._offsets:
-            rivals[node.parents[0].scope, node.name or node.key].add(node.parents[0])
+            rivals[node.parents[0].scope, node.name_or_key].add(node.parents[0])
         stems = {}
         for node in self._offsets:
-            name, group = node.name or node.key, node.parents[0]
+            name, group = node.name_or_key, node.parents[0]
             if len(rivals[group.scope, name]) == 1:
                 stems[node] = name
             else:
@@ -143,4 +143,4 @@ def _title(group: Node) -> str:
     above = group.parents[0]
     if group.name is None and above.kind == "system" and above.parents and above.name:
         return above.name
-    return group.name or group.key
+    return group.name_or_key

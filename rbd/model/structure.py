@@ -50,6 +50,10 @@ class Node:
         return name
 
     @property
+    def name_or_key(self) -> str:
+        return self.name or self.key
+
+    @property
     def count(self) -> int:
         """How many members of its group it stands for."""
         return self.copies or 1
@@ -122,7 +126,7 @@ class Node:
             return f"{self.kind} {self.name!r}"
         if not self.parents:
             return "the system"
-        names = [repr(member.name or member.key) for member in self.members[:3]]
+        names = [repr(member.name_or_key) for member in self.members[:3]]
         return f"{self.kind}({', '.join(names)}{', ...' if len(self.members) > 3 else ''})"
 
 
@@ -154,6 +158,11 @@ class Structure:
         self.causes: list[Cause] = []
         self.axis: Axis = "time"
         self.unit: str | None = None
+
+    @cached_property
+    def component_count(self) -> int:
+        """Each copy counted."""
+        return sum(node.copies_within() for node in self.components)
 
     @cached_property
     def is_repairable(self) -> bool:

@@ -53,7 +53,7 @@ class _Builder:
     ) -> None:
         self._coloring, self._drawn, self._count = coloring, set[Node](), 0
         self._numbers = {node: number for number, node in enumerate(structure.components)}
-        copied = {node.name or node.key for node in structure.nodes if node.copies}
+        copied = {node.name_or_key for node in structure.nodes if node.copies}
         if isinstance(unfold, bool):
             self._unfolded = copied if unfold else set()
         else:
@@ -122,10 +122,10 @@ class _Builder:
 
     def _runs(self, group: Node) -> Iterator[tuple[Node, str, int]]:
         """Each thing that is drawn in a group: its node, its suffix and its number of copies."""
-        runs = Counter(member.name or member.key for member in group.members if member.copies)
+        runs = Counter(member.name_or_key for member in group.members if member.copies)
         seen: Counter[str] = Counter()
         for member in group.members:
-            name = member.name or member.key
+            name = member.name_or_key
             numbers = range(seen[name] + 1, seen[name] + member.copies + 1)
             seen[name] += member.copies
             if not member.copies:

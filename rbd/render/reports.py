@@ -10,7 +10,7 @@ import numpy as np
 
 from rbd import checks, plots
 from rbd.checks import Array, Times
-from rbd.errors import ConvergenceError, LimitError, UnsupportedError
+from rbd.errors import REFUSALS, LimitError
 from rbd.files import StrPath
 from rbd.limit import limits
 from rbd.model.addresses import Addresses
@@ -20,13 +20,12 @@ from rbd.render.colors import own_unreliability
 from rbd.render.page import Report
 from rbd.results import Table, cell_text
 from rbd.studies.comparison import Comparison
-from rbd.studies.summary import Summary, summarise
+from rbd.studies.summary import Summary, at_importance_time, summarise
 from rbd.system import System, structure_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_REFUSALS = (UnsupportedError, LimitError, ConvergenceError)
 _MOST_STATES, _CUT_SETS, _NAMED_IN_A_SET = 24, 8, 8
 
 
@@ -60,7 +59,7 @@ def report(
 
 def _of_system(system: System, times: Array | None, unfold: bool | Iterable[str]) -> Report:
     summary, structure = summarise(system, times), structure_of(system)
-    count = sum(node.copies_within() for node in structure.components)
+    count = structure.component_count
     page = Report(
         system.name or "Reliability report",
         f"Reliability of a system of {count:,} component{'s' * (count > 1)}",
@@ -84,16 +83,14 @@ def _of_system(system: System, times: Array | None, unfold: bool | Iterable[str]
     if summary.importance:
         page.text(
             "Criticality is the share of system failures that a perfect part would prevent. "
-            "Birnbaum "
-            "importance is the chance that the part decides. RAW is the factor by which its "
-            "failure "
-            "raises the risk, "
-            "and RRW that by which its perfection lowers it. A figure is for one copy."
+            "Birnbaum importance is the chance that the part decides. RAW is the factor by which "
+            "its failure raises the risk, and RRW that by which its perfection lowers it. "
+            "A figure is for one copy."
         )
     with _if_possible(page.section("Leading cut sets")), limits(seconds=10):
         _add_cut_sets(page, system, summary)
     if system.is_repairable:
-        with suppress(*_REFUSALS), limits(states=_MOST_STATES):
+        with suppress(*REFUSALS), limits(states=_MOST_STATES):
             drawing = system.markov_chain().diagram()
             page.section("States").diagram(
                 drawing,
@@ -140,7 +137,7 @@ def _of_comparison(comparison: Comparison, unfold: bool | Iterable[str]) -> Repo
 def _if_possible(page: Report) -> Iterator[None]:
     try:
         yield
-    except _REFUSALS as error:
+    except REFUSALS as error:
         page.text(f"Left out: {error}.")
 
 
@@ -194,7 +191,7 @@ def _curves(
                     (summary.with_repair, {"label": "with repair", "repair": True, "ls": "--"})
                 ] * (not name)
             for solved, style in lines:
-                with suppress(*_REFUSALS):
+                with suppress(*REFUSALS):
                     if solved is not None:
                         plot(
                             system,
@@ -212,7 +209,7 @@ def _tips(system: System, summary: Summary) -> Iterator[str]:
         Addresses(structure),
         system.importance(time) if summary.importance else None,
     )
-    when = "" if system.axis == "none" else f" at {time:g} {system.unit or ''}".rstrip()
+    when = at_importance_time(summary)
     for node in structure.components:
         lines = [str(node.name), str(node.options["life"]), *words.component_notes(node)]
         if importance is not None:
@@ -228,7 +225,7 @@ def _add_cut_sets(page: Report, system: System, summary: Summary) -> None:
     if summary.importance_at is None:
         return
     structure = structure_of(system)
-    if sum(node.copies_within() for node in structure.components) > 1e7:
+    if structure.component_count > 1e7:
         raise LimitError("a cut set here could have millions of parts")
     rows = []
     for parts, probability in itertools.islice(
@@ -238,11 +235,7 @@ def _add_cut_sets(page: Report, system: System, summary: Summary) -> None:
         rows.append((names or "none: the system has failed", len(parts), probability))
     count = system.count_cut_sets()
     total = f"{count:,}" if count < 1e15 else f"about 10^{math.log10(count):.0f}"
-    when = (
-        ""
-        if system.axis == "none"
-        else f" at {summary.importance_at:g} {system.unit or ''}".rstrip()
-    )
+    when = at_importance_time(summary)
     page.text(
         "A cut set is a least set of parts whose failure fails the system. Their number is "
         f"{total}; these are the likeliest{when}, with no repair."
@@ -284,8 +277,7 @@ def _assumptions(structure: Structure) -> Iterator[str]:
     ):
         yield (
             "Redundant copies do not take over each other's load unless the group says so. "
-            "Where they "
-            "do, as the wires of a rope, independence flatters the system."
+            "Where they do, as the wires of a rope, independence flatters the system."
         )
     if "standby" in kinds:
         yield "A take-over is instant, and a repaired unit joins the reserve."

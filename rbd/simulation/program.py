@@ -36,7 +36,7 @@ _LAW = _record("table", "scale shift")
 # A pair such as `members`, `members_end` is a span: of `edges` for members, else of `lists`.
 # The fields from `state` and from `speed` on change during a run.
 _ITEM = _record(
-    "kind required site halts blame starts_failed members members_end parents parents_end "
+    "kind required site blame starts_failed members members_end parents parents_end "
     "reach reach_end places places_end state up count is_planned is_dirty",
     "dormancy switch exponent interval replace_at first_age speed left since ticket",
     first_life=_LAW,
@@ -158,7 +158,6 @@ class _Compiler:
         kinds = {"standby": STANDBY, "load_sharing": LOAD_SHARING, "network": NETWORK}
         record["kind"], record["required"] = kinds.get(gate.kind, VOTE), gate.required
         record["members"], record["members_end"] = first_edge, first_edge + len(group.members)
-        record["halts"] = gate.halts
         for option in ("dormancy", "switch", "exponent"):
             record[option] = gate.node.options.get(option, 0)
         if gate.halts or record["kind"] in (STANDBY, LOAD_SHARING):
@@ -175,19 +174,15 @@ class _Compiler:
         topology = group.gate.node.options["topology"]
         items: dict[int | None, int] = {i: self._numbers[m] for i, m in enumerate(group.members)}
         items[None] = NONE
-        others = (place for place, _ in topology.junctions)
-        order = dict.fromkeys([topology.target, topology.source, *others])
-        places = {place: number for number, place in enumerate(order, 1)}  # 0 is before the source
         members = dict(topology.junctions)
-        arcs = [(0, places[topology.source], NONE, items[members[topology.source]])]
+        arcs = [(None, topology.source, NONE, items[members[topology.source]])]
         for a, b, link in topology.links:
             for start, end in [(a, b), (b, a)][: 1 if topology.directed else 2]:
-                arcs.append((places[start], places[end], items[link], items[members[end]]))
-        used = {
-            place: n
-            for n, place in enumerate(dict.fromkeys([0, 1, *(p for arc in arcs for p in arc[:2])]))
-        }
-        return self._span([n for a, b, link, end in arcs for n in (used[a], used[b], link, end)])
+                arcs.append((start, end, items[link], items[members[end]]))
+        # Place 0 is before the source, and place 1 is the target.
+        order = dict.fromkeys([None, topology.target, *(p for arc in arcs for p in arc[:2])])
+        places = {place: number for number, place in enumerate(order)}
+        return self._span([n for a, b, *parts in arcs for n in (places[a], places[b], *parts)])
 
     def _listed(self, items: list[Item]) -> tuple[int, int]:
         return self._span([self._numbers[item] for item in items])

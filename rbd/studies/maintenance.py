@@ -120,12 +120,9 @@ def longest_test_interval(
     """
     structure, target = structure_of(system), checks.level(target, "the target")
     tested = [node for node in structure.components if node.test_interval]
+    addresses = Addresses(structure)
     names = [parts] if isinstance(parts, str) else parts
-    chosen = (
-        tested
-        if names is None
-        else [m.node for name in names for m in Addresses(structure).find(name)]
-    )
+    chosen = tested if names is None else [m.node for name in names for m in addresses.find(name)]
     if not chosen:
         raise ModelError("no component has a test_interval; name the parts to test")
     if horizon is None and set(tested) - set(chosen):

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from rbd.checks import Array
-from rbd.errors import ConvergenceError, LimitError, RbdError, UnsupportedError
+from rbd.errors import REFUSALS, LimitError, RbdError
 from rbd.exact.importance import Importance, effort
 from rbd.markov.chain import SteadyState
 from rbd.model.structure import Structure
@@ -104,15 +104,8 @@ class Summary(Result):
                 for (name, value), suffix in zip(self.steady_state.table().rows, units, strict=True)
             ]
             yield "With repair, steady state", Table(("", "value"), rows)
-        when = (
-            ""
-            if self.axis == "none"
-            else f" at {self.importance_at:g} {self.unit or ''}".rstrip()
-            if self.importance
-            else ""
-        )
         for title, ranking in (
-            (f"Weak points without repair{when}", self.importance),
+            (f"Weak points without repair{at_importance_time(self)}", self.importance),
             ("Weak points for availability, steady state", self.availability_importance),
         ):
             if ranking:
@@ -130,6 +123,13 @@ class Summary(Result):
         return Table(list(shown), np.column_stack(list(shown.values())).tolist())
 
 
+def at_importance_time(summary: Summary) -> str:
+    """Such as " at 500 h"; empty if importance does not depend on a time."""
+    if summary.axis == "none" or summary.importance_at is None:
+        return ""
+    return f" at {summary.importance_at:g} {summary.unit or ''}".rstrip()
+
+
 def axis_heading(axis: str, unit: str | None) -> str:
     return f"time ({unit})" if unit and axis == "time" else axis
 
@@ -141,7 +141,7 @@ def summarise(system: System, times: Array | None = None) -> Summary:
     def attempt(what: str, work: Callable[[], T]) -> T | None:
         try:
             return work()
-        except (UnsupportedError, LimitError, ConvergenceError) as error:
+        except REFUSALS as error:
             if all(str(error) != str(other) for other in refusals.values()):
                 refusals[what] = error
             return None
@@ -216,7 +216,7 @@ def useful_times(system: System) -> Array:
     try:
         first, last = system.unreliability([0, math.inf])
         end = system.life(first + 0.99 * (last - first))
-    except (UnsupportedError, LimitError, ConvergenceError):
+    except REFUSALS:
         end = 0.0
     if not 0 < end < math.inf:
         end = _typical_life(structure)

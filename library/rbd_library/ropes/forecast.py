@@ -98,10 +98,10 @@ def forecast(
     today: datetime.date,
 ) -> Outlook:
     """Everything is worked out on the axis of the mean count, and then turned into time."""
-    last, draws = log.inspections[-1], draws_of(trend)
-    even = _EvenWear(criterion.breaks, criterion, rope)
     if outlook.state == "reached":
         return outlook
+    last, draws = log.inspections[-1], draws_of(trend)
+    even = _EvenWear(criterion.breaks, criterion, rope)
     chances: Any = draws.chances if criterion.risk is None else criterion.risk
     # A discard number that is known not to be reached yet can be reached only from now on.
     is_ahead = criterion.risk is None and outlook.state == "not reached"
