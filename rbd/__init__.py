@@ -24,7 +24,16 @@ from rbd.laws.damage import MinerDamage, UnifiedDamage
 from rbd.laws.fitting import Fit, fit
 from rbd.laws.interference import interference
 from rbd.laws.registry import register_law
-from rbd.laws.standard import Erlang, Exponential, Fixed, Gamma, Lognormal, Normal, Weibull
+from rbd.laws.standard import (
+    Constant,
+    Erlang,
+    Exponential,
+    Fixed,
+    Gamma,
+    Lognormal,
+    Normal,
+    Weibull,
+)
 from rbd.limit import limits
 from rbd.markov.chain import MarkovChain, SteadyState
 from rbd.model.blocks import (
@@ -60,6 +69,7 @@ __all__ = [
     "CommonCause",
     "Comparison",
     "Component",
+    "Constant",
     "ConvergenceError",
     "Count",
     "CutSet",

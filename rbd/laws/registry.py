@@ -9,7 +9,16 @@ from rbd.errors import ModelError, suggestion
 from rbd.laws.adapter import ScipyLaw
 from rbd.laws.base import Law
 from rbd.laws.damage import MinerDamage, UnifiedDamage
-from rbd.laws.standard import Erlang, Exponential, Fixed, Gamma, Lognormal, Normal, Weibull
+from rbd.laws.standard import (
+    Constant,
+    Erlang,
+    Exponential,
+    Fixed,
+    Gamma,
+    Lognormal,
+    Normal,
+    Weibull,
+)
 
 LawClass = TypeVar("LawClass", bound=type[Law])
 
@@ -20,6 +29,7 @@ _registered: dict[str, type[Law]] = {
     "gamma": Gamma,
     "normal": Normal,
     "lognormal": Lognormal,
+    "constant": Constant,
     "fixed": Fixed,
     "unified_damage": UnifiedDamage,
     "miner_damage": MinerDamage,

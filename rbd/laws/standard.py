@@ -210,6 +210,44 @@ class Lognormal(_NormalFamily):
         return float(np.exp(self.mu + self.sigma * self.sigma / 2))
 
 
+class Constant(Law):
+    """A time that is always the same, such as a repair of fixed length.
+
+    It has no density, so as a life it gives no rate of failures: figures that need one are
+    refused, and can be simulated.
+
+    Parameters
+    ----------
+    value
+        The length of time. A repair of length 0 is instant.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pump = rbd.Component("pump", rbd.Exponential(mean=1000), rbd.Constant(value=10))
+    >>> rbd.System(pump).availability([5, 1000]).round(6)
+    array([0.995012, 0.990099])
+    """
+
+    value: NonNegative
+
+    @property
+    def breakpoints(self) -> tuple[float, ...]:
+        return (self.value,) if self.value else ()
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return np.where(t < self.value, 0.0, np.inf)
+
+    def _hazard(self, t: Array) -> Array:
+        return np.where(t < self.value, 0.0, np.inf)
+
+    def _life(self, unreliability: Array) -> Array:
+        return np.full(unreliability.size, self.value)
+
+    def _mttf(self) -> float:
+        return self.value
+
+
 class Fixed(Law):
     """A probability that does not change with time. Give ``unreliability`` or ``reliability``."""
 
