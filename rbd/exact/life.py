@@ -13,13 +13,13 @@ from rbd.exact.plan import Plan
 from rbd.exact.sharing import Units, sharing_life
 from rbd.exact.standby import standby_life
 from rbd.laws.batch import LawBatch
-from rbd.laws.derived import HAS_FAILED
+from rbd.laws.derived import HAS_FAILED, Retimed
 from rbd.laws.lifetime import Axis, JointLifetime, Lifetime
 from rbd.markov.fields import chain_stages
 from rbd.markov.generation import generate
 from rbd.markov.passage import FirstPassage
 from rbd.model.gates import Gate, Question
-from rbd.model.structure import DYNAMIC, Node
+from rbd.model.structure import DYNAMIC, Cause, Node
 from rbd.numerics.pairs import Pair
 from rbd.walks import below
 
@@ -56,6 +56,23 @@ class PlannedLife(JointLifetime):
         self._batch.tails(t, works, fails)
         self.evaluator.evaluate(works, fails)
         return works, fails
+
+    def unresolved(self, t: Array) -> Array:
+        errors = {
+            row: _module_error(leaf.detail, self.lives[row], t)
+            for row, leaf in enumerate(self.plan.leaves)
+            if leaf.kind == "module"
+        }
+        result = np.zeros(t.size)
+        for part in self.evaluator.batches_of(t.size) if errors else ():
+            works, fails = self.steps_at(t[part])
+            least, most = fails.copy(), fails
+            for row, error in errors.items():
+                least[row] = np.maximum(least[row] - error[part], 0)
+                most[row] = np.minimum(most[row] + error[part], 1)
+            result[part] = self.evaluator.evaluate(works, most)[1]
+            result[part] -= self.evaluator.evaluate(works, least)[1]
+        return result
 
     def _tails(self, t: Array) -> tuple[Array, Array]:
         result, steps = np.empty((2, t.size)), None
@@ -133,6 +150,44 @@ def module_life(gate: Gate) -> Lifetime:
             if not has_chain:
                 raise
     return FirstPassage(generate(gate, stop_when_down=True).chain, repr(gate))
+
+
+def _module_error(gate: Gate, life: Lifetime, t: Array) -> Array:
+    """The absolute error of a module's unreliability: its method's, or less if it cannot fail."""
+    ages = t
+    while isinstance(life, Retimed):
+        ages = np.maximum(ages - life.delay, 0) * life.speed
+        life = life.base
+    error, fails = life.unresolved(ages), life.tails(ages)[1]
+    lost = error > 1e-12 * fails
+    if lost.any():
+        error[lost] = np.minimum(error[lost], np.maximum(fails[lost], _ceiling(gate, t[lost])))
+    return error
+
+
+def _ceiling(top: Gate, t: Array) -> Array:
+    """A closed-form bound on a module's unreliability, which holds below any method's range.
+
+    Nothing is repaired, spares are hot, the load is at its greatest, and any shock is fatal.
+    """
+    static: dict[Gate, Gate] = {}
+    shocks: dict[Cause, int] = {}
+    for gate in below(top):
+        members, options = [static[member] for member in gate.members], gate.node.options
+        kind = "vote" if gate.kind in (*DYNAMIC, "system") else gate.kind
+        static[gate] = Gate(kind, gate.node, members, gate.copies, gate.required, gate.life)
+        if gate.kind == "part" and gate.cause:
+            shocks[gate.cause] = gate.cause.system.copies_within()
+        elif gate.kind == "load_sharing":
+            t = t * np.float64(gate.size / gate.required) ** options["exponent"]
+        elif gate.kind == "standby" and options["switch"] < 1:
+            # The first take-over may fail, so only the units that start on duty count.
+            on_duty = np.diff(np.minimum(np.cumsum([0, *gate.counts]), gate.required))
+            units = np.count_nonzero(on_duty)
+            copies = [min(n, int(duty)) for n, duty in zip(gate.copies, on_duty, strict=True)]
+            static[gate] = Gate("vote", gate.node, members[:units], copies[:units], gate.required)
+    struck = sum(count * cause.life.tails(t)[1] for cause, count in shocks.items())
+    return np.asarray(PlannedLife(static[top]).tails(t)[1] + struck)
 
 
 def _has_separate_units(gate: Gate) -> bool:

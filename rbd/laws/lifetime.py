@@ -16,6 +16,8 @@ Axis = Literal["time", "cycles", "damage", "none"]
 
 # Cumulative hazards whose times show quadrature where a life has its mass.
 _LANDMARKS = np.array([1e-14, 1e-9, 1e-5, 1e-3, 0.05, 0.7, 3, 10, 35, 150, 690])
+_ACCURACY = 1e-8
+_FLOAT_GRAIN = 1e-322  # the spacing of the smallest floats, after a few roundings
 
 
 class Lifetime:
@@ -109,6 +111,14 @@ class Lifetime:
         with np.errstate(all="ignore"):
             return self._tails(t)
 
+    def unresolved(self, t: Array) -> Array:
+        """By how much the unreliability may be off at each of a flat array of times.
+
+        This is the absolute error of a numerical method, which takes over from its relative error
+        at the lower end of its range. A closed form has none.
+        """
+        return np.zeros(t.size)
+
     @cached_property
     def landmarks(self) -> Array:
         """Times that span the life from one tail to the other, breakpoints included."""
@@ -166,7 +176,27 @@ class Lifetime:
         life = np.full(unreliability.size, np.inf)
         if inside.any():
             life[inside] = self._search(unreliability[inside], 1 - unreliability[inside])
+        early = (unreliability > 0) & (unreliability <= 0.5) & (life > 0)
+        if early.any():
+            self._refuse_out_of_range(unreliability[early], np.minimum(life[early], 1e300))
         return life
+
+    def _refuse_out_of_range(self, levels: Array, times: Array) -> None:
+        """Raise unless the method's absolute error leaves each of these quantiles where it is."""
+        doubtful = self.unresolved(times) + _FLOAT_GRAIN > _ACCURACY * levels
+        if not doubtful.any():
+            return
+        # A steep rise, as after a guaranteed life, fixes the time though the level is unresolved.
+        levels, times = levels[doubtful], times[doubtful]
+        before, after = times * (1 - _ACCURACY), times * (1 + _ACCURACY)
+        most_before = self._unreliability(before) + self.unresolved(before) + _FLOAT_GRAIN
+        least_after = self._unreliability(after) - self.unresolved(after) - _FLOAT_GRAIN
+        lost = (most_before >= levels) | (least_after < levels)
+        if lost.any():
+            raise ConvergenceError(
+                f"the life of {self} at an unreliability of {levels[lost][0]:g} is out of reach: "
+                "that is below the range of the numerical method; ask for a larger unreliability"
+            )
 
     def _search(self, fails: Array, works: Array, precision: int = 1) -> Array:
         def reached(t: Array, which: Indices) -> Mask:

@@ -8,6 +8,9 @@ from rbd.laws.lifetime import JointLifetime, Lifetime
 from rbd.numerics.densities import Density, Table
 from rbd.numerics.pairs import normalised
 
+_UNRESOLVED = 1e-258  # a relative 1e-8 of the least probability that a table holds
+_STRIDE = 10.0  # in the logarithm of time
+
 
 def density_of(life: Lifetime) -> Density:
     return Density(life.density, life.landmarks, _breakpoints(life), life.unreliability(0.0))
@@ -41,6 +44,18 @@ class Tabulated(JointLifetime):
     @property
     def breakpoints(self) -> tuple[float, ...]:
         return tuple(self.table.density.breakpoints)
+
+    def unresolved(self, t: Array) -> Array:
+        # Before its start a table goes on as a power of time. That is off as far as the density
+        # bends on logarithmic axes, as a very wide lognormal one does.
+        start = self.table.edges[0]
+        with np.errstate(all="ignore"):
+            logs = np.log(self.table.at(start * np.exp(_STRIDE * np.arange(3))))
+            bend = np.nan_to_num(abs(np.diff(logs, 2)[0]), nan=0, posinf=1)
+            early = np.clip(t, 5e-324, start)
+            strides = (np.log(start) - np.log(early)) / _STRIDE
+            mass = self.table.at(early) * early / max(logs[1] - logs[0] + _STRIDE, 1e-9) * _STRIDE
+        return np.where(t > 0, _UNRESOLVED + np.nan_to_num(mass) * bend * (1 + strides) ** 2, 0.0)
 
     def _tails(self, t: Array) -> tuple[Array, Array]:
         later, earlier = self.table.tails(np.maximum(t, 0))

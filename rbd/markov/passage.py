@@ -32,6 +32,11 @@ class FirstPassage(JointLifetime):
         chain = self.chain
         return Periodic(chain) if chain.tests else Transient(chain, chain.rewards())
 
+    def unresolved(self, t: Array) -> Array:
+        if isinstance(self._curves, Transient):
+            return self._curves.unresolved(t)
+        return np.full(t.size, 1e-258)
+
     def _tails(self, t: Array) -> tuple[Array, Array]:
         works, fails, _ = self._curves(t).T
         return normalised(works, fails)

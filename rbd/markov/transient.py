@@ -61,6 +61,11 @@ class Transient:
                 values[long] = self._stiff(times[long])
         return values
 
+    def unresolved(self, times: Array) -> Array:
+        """The absolute error of a probability at each time, which bounds the method's range."""
+        short = times <= self._most_jumps / self._uniformised[0]
+        return np.where(short, 1e-310, 1e-258 if len(self._chain) <= MOST_STATES else 1e-128)
+
     @cached_property
     def _uniformised(self) -> tuple[float, Sparse]:
         return uniformised(self._chain.rates)
@@ -99,7 +104,7 @@ class Transient:
             if counts[-1] > means.max():
                 # Past the mode, the Poisson tail is below a geometric one.
                 rest = chances[:, -1:] / (1 - means[:, None] / counts[-1]) * largest
-                if (rest <= 1e-11 * total + 1e-305).all():
+                if (rest <= 1e-11 * total + 1e-311).all():
                     break
         return total
 
