@@ -3,6 +3,7 @@
 from rbd.errors import ModelError, UnsupportedError
 from rbd.laws.lifetime import Axis
 from rbd.model.addresses import Addresses
+from rbd.model.doubts import warn_of_doubts
 from rbd.model.graph import Graph
 from rbd.model.policy import CommonCause
 from rbd.model.structure import Cause, Node, Structure
@@ -17,6 +18,7 @@ def compile_graph(graph: Graph) -> Structure:
     for system in structure.systems:
         for declared in system.options["common_causes"]:
             structure.causes.append(_resolve(declared, system, structure))
+    warn_of_doubts(structure)
     return structure
 
 
