@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy
@@ -26,11 +27,24 @@ _LEVELS = np.r_[
 
 @dataclass(frozen=True)
 class Replacement(Result):
-    """``age`` is infinite, and prints as "never", if running to failure costs least."""
+    """When to replace, and what that costs in the long run.
+
+    Attributes
+    ----------
+    age
+        The age at which to replace a system that started new. It is infinite, and prints as
+        "never", if running to failure costs least.
+    cost_rate, run_to_failure_cost_rate
+        The long-run cost per unit of time, with replacement at that age and without it.
+    due_in
+        For a system with known ages or states, the best time from now at which to replace it:
+        0 if that is overdue, and infinite if never. It is None for a new system or a law.
+    """
 
     age: float
     cost_rate: float
     run_to_failure_cost_rate: float
+    due_in: float | None = None
 
     def table(self) -> Table:
         rows = [
@@ -38,6 +52,8 @@ class Replacement(Result):
             ("cost per unit of time", self.cost_rate),
             ("the same, run to failure", self.run_to_failure_cost_rate),
         ]
+        if self.due_in is not None:
+            rows.insert(1, ("due from now in", "never" if math.isinf(self.due_in) else self.due_in))
         return Table(("figure", "value"), rows)
 
 
@@ -49,18 +65,50 @@ def optimal_replacement(
     The whole is renewed at that age or at its failure, whichever is first, and nothing is
     repaired in between. Each cost is the full cost of one replacement.
 
+    A replaced system is new, so the parts' known ages and states have no bearing on ``age`` or on
+    the cost rates. They decide ``due_in``, the time from now to the first replacement.
+
     Examples
     --------
     >>> import rbd
     >>> wear = rbd.Weibull(shape=2.5, scale=1000)
     >>> round(rbd.optimal_replacement(wear, planned_cost=1, failure_cost=5).age, 3)
     493.047
+    >>> worn = rbd.System(rbd.Component("rope", wear, age=400))
+    >>> round(rbd.optimal_replacement(worn, planned_cost=1, failure_cost=5).due_in, 3)
+    93.047
     """
     life: Law | System = (
         law_or_system if isinstance(law_or_system, System) else as_law(law_or_system)
     )
     planned = checks.positive(planned_cost, "planned_cost")
     failure = checks.positive(failure_cost, "failure_cost")
+    if isinstance(life, System) and (new := _as_new(life)) is not life:
+        best = _best_age(new, planned, failure)
+        return replace(best, due_in=_best_wait(life, failure - planned, best.cost_rate))
+    return _best_age(life, planned, failure)
+
+
+def _as_new(system: System) -> System:
+    """The system without known ages and states; itself if it has none."""
+    components = structure_of(system).components
+    used = [node for node in components if "age" in node.options or "state" in node.options]
+    if not used:
+        return system
+    graph: Any = system.graph.copy()
+    for node in used:
+        graph.nodes[node.key].update(age=0.0, state=None)
+    return System.from_graph(graph)
+
+
+def _service(life: Law | System, starts: Array, ends: Array) -> Array:
+    """The mean time of service between each start and its end."""
+    return integrate_many(
+        lambda t, _: life.reliability(t), np.column_stack([starts, ends]), "the service"
+    )
+
+
+def _best_age(life: Law | System, planned: float, failure: float) -> Replacement:
     mean = life.mean_from_zero() if isinstance(life, Law) else life.mttf()
     if not mean:
         raise ModelError(f"{life} has failed from the start")
@@ -72,18 +120,12 @@ def optimal_replacement(
     )
     ages = ages[ages > 0]
     ages = np.r_[ages[0] * np.geomspace(1e-17, 0.9, 12), ages]
-
-    def served(starts: Array, ends: Array) -> Array:
-        return integrate_many(
-            lambda t, _: life.reliability(t), np.column_stack([starts, ends]), "the service"
-        )
-
-    service = np.cumsum(served(np.r_[0, ages[:-1]], ages))
+    service = np.cumsum(_service(life, np.r_[0, ages[:-1]], ages))
 
     def cycle(age: float, near: int) -> tuple[float, float]:
         """The mean cost and length of a cycle, from a known age at or below this one."""
         cost = planned * life.reliability(age) + failure * life.unreliability(age)
-        return cost, service[near] + served(ages[near : near + 1], np.array([age]))[0]
+        return cost, service[near] + _service(life, ages[near : near + 1], np.array([age]))[0]
 
     def slope(age: float, near: int) -> float:
         cost, length = cycle(age, near)
@@ -99,6 +141,40 @@ def optimal_replacement(
         if cost / length < best.cost_rate:
             best = Replacement(float(age), float(cost / length), failure / mean)
     return best
+
+
+def _best_wait(system: System, surcharge: float, cost_rate: float) -> float:
+    """The time from now that minimises the mean cost of the present cycle, less what its mean
+    length would cost at the ``cost_rate`` of new systems. A failure adds ``surcharge``."""
+    works, fails = system.reliability(0.0), system.unreliability(0.0)
+    if not works:
+        return 0.0
+    if surcharge <= 0 or not cost_rate or system.reliability(math.inf) > 0:
+        return math.inf
+
+    def slope(t: Any) -> Any:
+        return surcharge * np.minimum(system.density(t), 1e290) - cost_rate * system.reliability(t)
+
+    marks = np.unique(np.r_[0, system.life(np.minimum(fails + works * _LEVELS, 1))])
+    marks = marks[marks < np.inf]
+    times = np.unique(np.r_[0, np.linspace(marks[:-1], marks[1:], 9).ravel()])
+    rising = slope(times) >= 0
+
+    def net_cost(wait: float) -> float:
+        if math.isinf(wait):
+            return surcharge - cost_rate * system.mttf()
+        edges = np.r_[marks[marks < wait], wait]
+        service = _service(system, edges[:-1], edges[1:]).sum() if wait else 0.0
+        return float(surcharge * system.unreliability(wait) - cost_rate * service)
+
+    # A hazard may rise and fall, so every local minimum is a candidate, and so are the two ends.
+    waits = [0.0] if rising[0] else []
+    for i in np.flatnonzero(~rising[:-1] & rising[1:]):
+        low, high = times[i], times[i + 1]
+        waits.append(scipy.optimize.brentq(slope, low, high, xtol=1e-13 * high))
+    if not rising[-1]:
+        waits.append(math.inf)
+    return float(min(waits, key=net_cost))
 
 
 def longest_test_interval(
