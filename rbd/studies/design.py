@@ -1,18 +1,24 @@
 """The cheapest redundancy that meets a target."""
 
-from collections.abc import Mapping
+import heapq
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-import networkx as nx
-
 from rbd import checks
-from rbd.errors import ModelError, suggestion
+from rbd.errors import REFUSALS, ModelError, suggestion
 from rbd.exact.plan import reusing_diagrams
+from rbd.laws.derived import is_memoryless
 from rbd.limit import Deadline
+from rbd.model.addresses import Addresses
+from rbd.model.structure import Node, Structure
 from rbd.results import Result, Table
 from rbd.system import System, structure_of
+from rbd.walks import below
+
+Counts = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -47,98 +53,211 @@ def cheapest_redundancy(
     ----------
     costs
         The cost of one of each block. A block is put in parallel with copies of itself; one that
-        is already copied in a redundant group gets another number of copies there.
+        is already copied in a redundant group gets another number of copies there. A block inside
+        copies is paid for in each of them, on top of the cost of the block that holds it.
+    reliability, at, availability
+        The target: a reliability without repair at a time, or a long-run availability.
+    max_copies
+        The greatest number of each block to try, unless its group requires more.
+
+    Raises
+    ------
+    ModelError
+        If no design meets the target. The message gives the best one.
     """
     structure = structure_of(system)
     if (reliability is None) == (availability is None):
         raise ModelError("give either a reliability or an availability to meet")
-    allowed = 1 - checks.level(reliability if availability is None else availability, "the target")
+    target = checks.level(reliability if availability is None else availability, "the target")
     if not isinstance(costs, Mapping):
         raise ModelError(f"costs must map the names of blocks to their costs, not {costs!r}")
     at = None if at is None else checks.non_negative(at, "the time")
     most = checks.count(max_copies, "max_copies")
-    prices = [checks.positive(cost, f"the cost of {name!r}") for name, cost in costs.items()]
-    for name in costs:
-        if name not in structure.by_key:
-            raise ModelError(f"there is no block {name!r}{suggestion(name, structure.by_key)}")
-    nodes = [structure.by_key[name] for name in costs]
-    prices = [
-        price * node.copies_within() / node.count for price, node in zip(prices, nodes, strict=True)
-    ]
-    fewest = [
-        max(1, n.parents[0].required - n.parents[0].size + n.count) if n.copies else 1
-        for n in nodes
-    ]
+    prices = {
+        _chosen_block(structure, name): checks.positive(cost, f"the cost of {name!r}")
+        for name, cost in costs.items()
+    }
+    certain = {node for node in prices if _more_is_better(node, availability is not None)}
+    nodes = sorted(prices, key=lambda node: node in certain)
+    fullest = {node: max(most, _fewest(node, {})) for node in nodes}
     deadline = Deadline(
         "the search for the cheapest redundancy", "lower max_copies or vary fewer blocks"
     )
-    # One more part can take a crew from another, so with crews more is not always better.
-    more_is_better = availability is None or not any(s.options["crews"] for s in structure.systems)
+    shortfalls: dict[Counts, float] = {}
+
+    def chosen(counts: Counts) -> dict[Node, int]:
+        return dict(zip(nodes, counts, strict=True))
+
+    def figure(design: System, of_failure: bool = False) -> float:
+        if availability is None:
+            return design.unreliability(at) if of_failure else design.reliability(at)
+        steady = design.steady_state()
+        return steady.unavailability if of_failure else steady.availability
+
+    def is_enough(counts: Counts) -> bool:
+        numbers = chosen(counts)
+        if any(count < _fewest(node, numbers) for node, count in numbers.items()):
+            return False
+        if counts not in shortfalls:
+            # Of the two tails, the smaller one has the digits.
+            design = _with_counts(system, numbers)
+            shortfalls[counts] = (
+                figure(design, of_failure=True) if target > 0.5 else -figure(design)
+            )
+        allowed = 1 - target if target > 0.5 else -target
+        return shortfalls[counts] <= allowed + 1e-12 * abs(allowed)
+
+    def cost_of(counts: Counts) -> float:
+        numbers = chosen(counts)
+        return sum(price * _total(node, numbers) for node, price in prices.items())
+
+    with reusing_diagrams():
+        fewest = tuple(_fewest(node, fullest) for node in nodes)
+        uncertain = len(nodes) - len(certain)
+        found = _search(fewest, tuple(fullest.values()), uncertain, cost_of, is_enough, deadline)
+        best = found
+        if best is None:
+            best = min(shortfalls, key=lambda counts: (shortfalls[counts], cost_of(counts)))
+        numbers = chosen(best)
+        design = _with_counts(system, numbers)
+        achieved = figure(design)
+    counts = {node.key: numbers[node] for node in prices}
+    if found is None:
+        listed = ", ".join(f"{count} of {name!r}" for name, count in counts.items())
+        raise ModelError(
+            f"no design meets the target: the best, with {listed or 'nothing to vary'}, "
+            f"reaches {achieved:.9g}"
+        )
+    return Redundancy(counts, cost_of(best), achieved, design)
+
+
+def _search(
+    fewest: Counts,
+    fullest: Counts,
+    uncertain: int,
+    cost_of: Callable[[Counts], float],
+    is_enough: Callable[[Counts], bool],
+    deadline: Deadline,
+) -> Counts | None:
+    """The cheapest counts that are enough, by settling one count after another, cheapest first.
+
+    Every value of the first ``uncertain`` counts is tried. Of the others more is never worse, so
+    what is not enough with the most of them is dropped.
+    """
 
     @cache
-    def risk(counts: tuple[int, ...]) -> float:
+    def may_be_enough(counts: Counts) -> bool:
         deadline.check()
-        design = _with_counts(system, dict(zip(costs, counts, strict=True)))
-        return (
-            design.unreliability(at)
-            if availability is None
-            else design.steady_state().unavailability
-        )
+        try:
+            return is_enough(counts)
+        except REFUSALS:
+            return True  # a design too large to solve rules out nothing, and may not be needed
 
-    def is_enough(counts: tuple[int, ...]) -> bool:
-        return risk(counts) <= allowed * (1 + 1e-12)
-
-    def cost_of(counts: tuple[int, ...]) -> float:
-        return sum(p * n for p, n in zip(prices, counts, strict=True))
-
-    fullest = tuple(max(most, least) for least in fewest)
-    best: tuple[int, ...] | None = None
-    with reusing_diagrams():
-        for i in range(len(nodes) if more_is_better else 0):
-            while fewest[i] < fullest[i] and not is_enough(
-                (*fullest[:i], fewest[i], *fullest[i + 1 :])
-            ):
-                fewest[i] += 1
-        stack: list[tuple[int, ...]] = [()]
-        while stack:
-            chosen = stack.pop()
-            if best is not None and cost_of((*chosen, *fewest[len(chosen) :])) >= cost_of(best):
-                continue
-            is_whole = len(chosen) == len(nodes)
-            if (more_is_better or is_whole) and not is_enough((*chosen, *fullest[len(chosen) :])):
-                continue
-            if is_whole:
-                best = chosen
-            else:
-                stack += [
-                    (*chosen, n) for n in range(fullest[len(chosen)], fewest[len(chosen)] - 1, -1)
-                ]
-        if best is None:
-            raise ModelError(
-                "no design meets the target: "
-                f"with {most} of each block it reaches {1 - risk(fullest):.9g}"
-            )
-    counts = dict(zip(costs, best, strict=True))
-    return Redundancy(counts, cost_of(best), 1 - risk(best), _with_counts(system, counts))
+    queue = [(cost_of(fewest), fewest, 0)]
+    while queue:
+        deadline.check()
+        _, counts, settled = heapq.heappop(queue)
+        if settled == len(counts):
+            if is_enough(counts):
+                return counts
+            continue
+        ceiling = counts[:settled] + fullest[settled:]
+        if settled >= uncertain and not may_be_enough(ceiling):
+            continue
+        for i in range(settled, len(counts)) if settled == uncertain else ():
+            while not may_be_enough(_replaced(ceiling, i, counts[i])):
+                counts = _replaced(counts, i, counts[i] + 1)
+        for count in range(counts[settled], fullest[settled] + 1):
+            child = _replaced(counts, settled, count)
+            heapq.heappush(queue, (cost_of(child), child, settled + 1))
+    return None
 
 
-def _with_counts(system: System, counts: dict[str, int]) -> System:
+def _replaced(counts: Counts, position: int, count: int) -> Counts:
+    return (*counts[:position], count, *counts[position + 1 :])
+
+
+def _chosen_block(structure: Structure, name: str) -> Node:
+    """The block of this name, if its number can be chosen."""
+    if name not in structure.by_key:
+        raise ModelError(f"there is no block {name!r}{suggestion(name, structure.by_key)}")
+    node, addresses = structure.by_key[name], Addresses(structure)
+    if node.copies and node.parents[0].kind == "series":
+        raise ModelError(f"the copies of {name!r} are in series, so more of them is no redundancy")
+    namesakes = [other for other in structure.nodes if node.name and other.name == node.name]
+    if any(
+        other.parents == node.parents
+        or (other.kind == node.kind and addresses.place(other) == addresses.place(node))
+        for other in namesakes
+        if other is not node
+    ):
+        raise ModelError(f"the copies of {name!r} differ, so their number cannot be chosen")
+    inside = set(below(node))
+    if any(not inside.issuperset(part.parents) for part in inside - {node}):
+        raise ModelError(f"{name!r} shares parts with other groups, so it cannot be copied")
+    return node
+
+
+def _fewest(node: Node, numbers: Mapping[Node, int]) -> int:
+    """How many copies its group requires, beside these numbers of the other members."""
+    if not node.copies:
+        return 1
+    group = node.parents[0]
+    others = [member for member in group.members if member is not node]
+    present = sum(numbers.get(other, other.copies) if other.copies else 1 for other in others)
+    return max(1, group.required - present)
+
+
+def _total(node: Node, numbers: Mapping[Node, int], within: Node | None = None) -> int:
+    """How many of a block a design has in all, or in one of a group above it."""
+    factors = []
+    # Nothing inside a copied or chosen block is shared with the outside, so any way up will do.
+    while node is not within and node.parents:
+        factors.append(numbers.get(node, node.count))
+        node = node.parents[0]
+    return math.prod(factors)
+
+
+def _more_is_better(node: Node, with_repair: bool) -> bool:
+    """Whether one more of a block certainly does no harm, whatever the other numbers are.
+
+    It is so where the new copy changes nothing in the lives of the other parts, or only lets the
+    reserves behind it wait longer. It is not where it raises the load that survivors take on,
+    needs one more take-over that may fail, takes a crew, or keeps a halting system running.
+    """
+    struck = [part for part in below(node) if part.cause]
+    if with_repair and not all(is_memoryless(part.options["life"]) for part in struck):
+        return False  # the shock follows the members' ages
+    above, stack = set[Node](), [node]
+    while stack:
+        new = set(stack.pop().parents) - above
+        above |= new
+        stack += new
+    for group in above:
+        if group.kind == "load_sharing" or (with_repair and group.has_policy):
+            return False
+        if group.kind == "standby":
+            parts = (part for part in below(group) if part is not group)
+            is_entangled = any(part.cause or len(part.parents) > 1 for part in parts)
+            if with_repair or group.options["switch"] < 1 or is_entangled:
+                return False
+    return True
+
+
+def _with_counts(system: System, numbers: Mapping[Node, int]) -> System:
+    structure = structure_of(system)
     graph: Any = system.graph.copy()
-    for name, count in counts.items():
-        node = structure_of(system).by_key[name]
-        if node.copies and node.parents[0].kind == "series":
-            raise ModelError(
-                f"the copies of {name!r} are in series, so more of them is no redundancy"
-            )
-        if sum(other.name == node.name for other in node.parents[0].members) > 1 and node.name:
-            raise ModelError(f"the copies of {name!r} differ, so their number cannot be chosen")
-        inside = nx.descendants(graph, name)
-        if any(set(graph.predecessors(key)) - inside - {name} for key in inside):
-            raise ModelError(f"{name!r} shares parts with other groups, so it cannot be copied")
+    for node, count in numbers.items():
         if node.copies:
-            graph.edges[next(graph.predecessors(name)), name]["copies"] = count
+            graph.edges[node.parents[0].key, node.key]["copies"] = count
         elif count > 1:
-            _put_in_parallel(graph, name, count)
+            _put_in_parallel(graph, node.key, count)
+    for cause in structure.causes:
+        if sum(_total(member, numbers, cause.system) for member in cause.members) < 2:
+            # A lone member keeps the whole of its hazard, as it does with no common cause.
+            is_top = cause.system is structure.root
+            options = graph.graph if is_top else graph.nodes[cause.system.key]
+            options["common_causes"] = [c for c in options["common_causes"] if c.name != cause.name]
     return System.from_graph(graph)
 
 
