@@ -3,31 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from rbd.checks import Array
-from rbd.results import Result, Table, cell_text
-from rbd.simulation import tally
+from rbd.results import Result, Table
+from rbd.simulation import intervals
+from rbd.simulation.intervals import Estimate as Estimate
+from rbd.simulation.outages import Outages
+from rbd.simulation.records import DOWNTIME, FAILURES, FIRST_FAILURE, OUTCOMES, REPLACEMENTS
 from rbd.simulation.tally import Tally
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A figure and its confidence interval; over time, arrays of them.
-
-    Where every run gave the same answer, the standard error is taken from the interval.
-    """
-
-    value: Any
-    standard_error: Any
-    interval: tuple[Any, Any]
-
-    def __str__(self) -> str:
-        low, high = map(cell_text, self.interval)
-        return f"{cell_text(self.value)} ({low} to {high})"
 
 
 def _last(curve: Estimate) -> Estimate:
@@ -111,29 +97,26 @@ class Estimator(NamedTuple):
     sums: Tally
     times: Array
     confidence: float
+    outages: Outages
 
     def simulation(self, blames: list[str], seed: int, interrupted: bool) -> Simulation:
         horizon, runs = float(self.times[-1]), self.sums.runs
         failed, down = np.cumsum(self.sums.counts, axis=1)
-        shares = [self._share(count) for count in (runs - failed, failed, runs - down, down)]
+        shares = [
+            intervals.share(count, runs, self.confidence)
+            for count in (runs - failed, failed, runs - down, down)
+        ]
         at_end = [_last(share) for share in shares]
-        downtime = self._mean(tally.DOWNTIME, horizon, horizon)
-        share = Estimate(
-            downtime.value / horizon,
-            downtime.standard_error / horizon,
-            (downtime.interval[0] / horizon, downtime.interval[1] / horizon),
-        )
-        up_share = Estimate(
-            1 - share.value, share.standard_error, (1 - share.interval[1], 1 - share.interval[0])
-        )
-        mttf = self._mean(tally.FIRST_FAILURE, horizon)
+        downtime = self._downtime(DOWNTIME, self.outages.allowance(runs, self.confidence))
+        share = intervals.divided(downtime, horizon)
+        mttf = self._mean(FIRST_FAILURE, horizon)
         if failed[-1] < runs:
             mttf = Estimate(math.nan, math.nan, (mttf.interval[0], math.inf))
+        columns = range(OUTCOMES, self.sums.moments.shape[1], 2)
+        allowances = self.outages.allowances(runs, self.confidence)
         blame = {
-            name: Blame(self._mean(column), self._mean(column + tally.DOWNTIME, horizon, horizon))
-            for name, column in zip(
-                blames, range(tally.OUTCOMES, self.sums.moments.shape[1], 2), strict=True
-            )
+            name: Blame(self._mean(column), self._downtime(column + DOWNTIME, allowance))
+            for name, column, allowance in zip(blames, columns, allowances, strict=True)
         }
         ranked = dict(
             sorted(
@@ -142,49 +125,23 @@ class Estimator(NamedTuple):
         )
         return Simulation(
             horizon, runs, seed, self.confidence, interrupted, at_end[0], at_end[1], mttf,
-            at_end[2], at_end[3], up_share, share, self._mean(tally.FAILURES), downtime,
-            self._mean(tally.REPLACEMENTS), ranked, Curves(self.times, *shares),
+            at_end[2], at_end[3], intervals.complement(share), share, self._mean(FAILURES),
+            downtime, self._mean(REPLACEMENTS), ranked, Curves(self.times, *shares),
         )  # fmt: skip
 
-    def _share(self, count: Array) -> Estimate:
-        """The interval of Clopper and Pearson."""
-        runs, tail = self.sums.runs, (1 - self.confidence) / 2
-        low = np.where(
-            count > 0, scipy.special.betaincinv(np.maximum(count, 1), runs - count + 1, tail), 0
-        )
-        high = np.where(
-            count < runs, scipy.special.betainccinv(count + 1, np.maximum(runs - count, 1), tail), 1
-        )
-        error = np.sqrt(count * (runs - count) / runs**3)
-        return Estimate(
-            count / runs, np.where(error > 0, error, self._spread(low, high)), (low, high)
-        )
+    def may_have_missed_much(self) -> bool:
+        """Whether outages far longer than those seen could add much to the downtime."""
+        horizon, moments = float(self.times[-1]), self.sums.moments[:, DOWNTIME]
+        allowance = self.outages.allowance(self.sums.runs, self.confidence)
+        usual = intervals.usual_event(moments, horizon, horizon)
+        return bool(allowance > 5 * usual and allowance > moments[0] / 10)
 
-    def _mean(self, column: int, unseen: float = 1.0, most: float = math.inf) -> Estimate:
-        """A gamma interval that allows for one more event, as Fay and Feuer's does.
+    def _mean(self, column: int, unseen: float = 1.0) -> Estimate:
+        moments = self.sums.moments[:, column]
+        extra = intervals.usual_event(moments, unseen)
+        return intervals.mean(moments, self.sums.runs, self.confidence, extra)
 
-        It keeps its level when few runs have any; with none, that event is as large as ``unseen``.
-        """
-        runs, tail = self.sums.runs, (1 - self.confidence) / 2
-        total, squares = (float(moment) for moment in self.sums.moments[:, column])
-        typical = squares / total if total else unseen
-        variance = max(squares - total**2 / runs, 0) * runs / max(runs - 1, 1)
-
-        def quantile(mean: float, variance: float, level: float) -> float:
-            return float(
-                scipy.special.gammaincinv(mean**2 / variance, level) * variance / mean / runs
-            )
-
-        low = (
-            quantile(total, variance + typical**2 * (variance < typical**2), tail) if total else 0.0
-        )
-        # A few lengths of time tend to understate how long the next may be.
-        extra = min(2 * typical, most) if most < math.inf else typical
-        high = min(quantile(total + extra, variance + extra**2, 1 - tail), most)
-        error = (
-            math.sqrt(variance) / runs if variance > 1e-12 * squares else self._spread(low, high)
-        )
-        return Estimate(total / runs, float(error), (low, high))
-
-    def _spread(self, low: Any, high: Any) -> Any:
-        return (high - low) / (2 * scipy.special.ndtri((1 + self.confidence) / 2))
+    def _downtime(self, column: int, allowance: float) -> Estimate:
+        horizon, moments = float(self.times[-1]), self.sums.moments[:, column]
+        extra = max(intervals.usual_event(moments, horizon, horizon), float(allowance))
+        return intervals.mean(moments, self.sums.runs, self.confidence, extra, horizon)

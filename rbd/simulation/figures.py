@@ -1,18 +1,16 @@
 """The estimators that the commands fall back on where a figure has no exact method."""
 
-from collections.abc import Sequence
-
-from rbd.checks import Array
-from rbd.model.structure import Structure
 from rbd.simulation.estimated import (
     CONFIDENCE,
     SEED,
     EstimatedAvailability,
     EstimatedLife,
     EstimatedSteadyState,
-    Progress,
 )
-from rbd.simulation.estimates import Estimate
+from rbd.simulation.lives import first_failure
+from rbd.simulation.over_time import availability
+from rbd.simulation.steady import long_run
+from rbd.simulation.weakness import weak_points
 
 __all__ = [
     "CONFIDENCE",
@@ -25,23 +23,3 @@ __all__ = [
     "long_run",
     "weak_points",
 ]
-
-
-def first_failure(
-    structure: Structure, times: Array, risks: Sequence[float], repair: bool, progress: Progress
-) -> EstimatedLife:
-    raise NotImplementedError
-
-
-def availability(structure: Structure, times: Array, progress: Progress) -> EstimatedAvailability:
-    raise NotImplementedError
-
-
-def long_run(structure: Structure, progress: Progress) -> EstimatedSteadyState:
-    raise NotImplementedError
-
-
-def weak_points(
-    structure: Structure, time: float | None, repair: bool, most: int, progress: Progress
-) -> dict[str, dict[str, Estimate | int]]:
-    raise NotImplementedError

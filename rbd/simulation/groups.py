@@ -5,8 +5,20 @@ from typing import Any
 import numpy as np
 
 from rbd.numerics.compiled import helper, inlined
-from rbd.simulation.parts import end_of_life, random_bits, schedule
-from rbd.simulation.program import LOAD_SHARING, NETWORK, NONE, SHOCK, STANDBY, WORKING
+from rbd.simulation.parts import draw, end_of_life, schedule, uniform
+from rbd.simulation.records import (
+    CHANGED,
+    DIRTY,
+    LOAD_SHARING,
+    NETWORK,
+    NONE,
+    REACHED,
+    SCAN_WORK,
+    SHOCK,
+    SPEED_WORK,
+    STANDBY,
+    WORKING,
+)
 
 
 @inlined
@@ -37,17 +49,18 @@ def settle(
     changed = 0
     while run.dirty:
         run.dirty -= 1
-        number = scratch[0, run.dirty]
+        number = scratch[DIRTY, run.dirty]
         group = items[number]
         group.is_dirty = 0
-        up = works(group, run, items, edges, lists, scratch[2])
+        run.work += SPEED_WORK * (1 + group.reach_end - group.reach)
+        up = works(group, run, items, edges, lists, scratch[REACHED])
         if up != group.up:
-            set_up(number, up, run, items, edges, lists, scratch[0])
+            set_up(number, up, run, items, edges, lists, scratch[DIRTY])
         if group.reach < group.reach_end:
-            scratch[1, changed] = number
+            scratch[CHANGED, changed] = number
             changed += 1
     for position in range(changed - 1, -1, -1):
-        group = items[scratch[1, position]]
+        group = items[scratch[CHANGED, position]]
         for place in range(group.reach, group.reach_end):
             item, speed = (
                 items[lists[place]],
@@ -71,6 +84,7 @@ def works(group: Any, run: Any, items: Any, edges: Any, lists: Any, reached: Any
     spreading = True
     while spreading and not reached[1]:
         spreading = False
+        run.work += SCAN_WORK * (group.places_end - group.places) // 4
         for arc in range(group.places, group.places_end, 4):
             link, end = lists[arc + 2], lists[arc + 3]
             is_open = (link == NONE or items[link].up) and (end == NONE or items[end].up)
@@ -117,7 +131,7 @@ def _take_over(group: Any, run: Any, items: Any, edges: Any) -> int:
     for _ in range(lost):
         for place in range(group.members, group.members_end):
             if edges[place].was_up and not edges[place].on_duty:
-                if (random_bits(run) >> np.uint64(11)) * 2.0**-53 < group.switch:
+                if uniform(draw(group, run)) < group.switch:
                     edges[place].on_duty = 1
                     serving += 1
                 break

@@ -9,13 +9,14 @@ import numpy as np
 
 from rbd.checks import Array
 from rbd.numerics.compiled import helper, inlined
-from rbd.simulation.program import (
+from rbd.simulation.records import (
     AT_ONCE,
     DEAD,
     HIDDEN,
     IN_REPAIR,
     NO_REPAIR,
     NONE,
+    SCAN_WORK,
     WAITING,
     WORKING,
 )
@@ -39,10 +40,26 @@ def random_bits(run: Any) -> Any:
 
 
 @inlined
-def sample(law: Any, run: Any, cubics: Array, fine: Array) -> float:
-    bits = random_bits(run)
-    tail = bits & np.uint64(1)
-    pattern = np.float64(np.int64(bits >> np.uint64(64 - OCTAVES)) | 1).view(np.uint64)
+def draw(item: Any, run: Any) -> Any:
+    """Random bits for an item: from its own stream, if the run gives each item one."""
+    return random_bits(item) if run.by_item else random_bits(run)
+
+
+@inlined
+def uniform(bits: Any) -> float:
+    return float((bits >> np.uint64(11)) * 2.0**-53)
+
+
+@inlined
+def sample(law: Any, bits: Any, cubics: Array, fine: Array) -> float:
+    level = np.int64(bits >> np.uint64(64 - OCTAVES)) | 1
+    return quantile(law, bits & np.uint64(1), float(level), cubics, fine)
+
+
+@inlined
+def quantile(law: Any, tail: Any, level: float, cubics: Array, fine: Array) -> float:
+    """The time beyond which the lower (0) or upper (1) tail has the chance ``level`` / 2**53."""
+    pattern = np.float64(level).view(np.uint64)
     cell = (pattern >> np.uint64(_FRACTION_BITS)) - np.uint64(1023 << CELL_BITS)
     place = np.int64(pattern & np.uint64(2**_FRACTION_BITS - 1)) * 2.0**-_FRACTION_BITS
     cubic = cubics[np.uint32(law.table), tail, cell]
@@ -74,7 +91,7 @@ def end_of_life(part: Any, now: float) -> float:
 @inlined
 def begin_life(part: Any, life: float, age: float, now: float) -> float:
     """The time of its failure, or of its planned replacement if that comes sooner."""
-    part.state, part.since = WORKING, now
+    part.state, part.since, part.failed_by = WORKING, now, part.blame
     part.is_planned = part.replace_at - age < life
     part.left = min(life, max(part.replace_at - age, 0.0))
     return end_of_life(part, now)
@@ -95,15 +112,17 @@ def after_failure(
     part = items[number]
     if part.interval and part.state == WORKING:
         part.state = HIDDEN
+        phase = run.origin % part.interval if run.origin else 0.0
+        test = max(np.ceil((run.now + phase) / part.interval), 1.0) * part.interval - phase
         # A hair early, so that a test counts as made at the time that rounds to it.
-        return float(max(np.ceil(run.now / part.interval), 1.0) * part.interval * (1 - 1e-15))
+        return float(max(test * (1 - 1e-15), run.now))
     if part.repair.table == NO_REPAIR:
         part.state = DEAD
         return np.inf
     part.state = IN_REPAIR
     if part.repair.table == AT_ONCE:
         return float(run.now)
-    part.left = sample(part.repair, run, cubics, fine)
+    part.left = sample(part.repair, draw(part, run), cubics, fine)
     site = sites[part.site]
     if site.busy < site.crews:
         site.busy += 1
@@ -117,6 +136,7 @@ def _takes_a_crew(number: int, site: Any, run: Any, items: Any, lists: Any, cale
     """With no crew free, the part waits, or the last in priority under repair does instead."""
     waits = number
     if site.by_priority:
+        run.work += SCAN_WORK * (site.parts_end - site.parts)
         for place in range(site.parts, site.parts_end):
             if items[lists[place]].state == IN_REPAIR:
                 waits = max(waits, lists[place])
@@ -132,6 +152,7 @@ def _takes_a_crew(number: int, site: Any, run: Any, items: Any, lists: Any, cale
 @helper
 def serve_next(site: Any, run: Any, items: Any, lists: Any, calendar: Any) -> None:
     first = NONE
+    run.work += SCAN_WORK * (site.parts_end - site.parts)
     for place in range(site.parts, site.parts_end):
         part = items[lists[place]]
         if part.state == WAITING and (first == NONE or part.ticket < items[first].ticket):

@@ -1,62 +1,47 @@
 """A system as the arrays of records that the simulator runs on."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from rbd import checks
-from rbd.checks import Array
 from rbd.errors import ModelError
-from rbd.laws.derived import hazard_share
+from rbd.laws.derived import aged, hazard_share, is_memoryless
 from rbd.laws.lifetime import Lifetime
 from rbd.model.addresses import Addresses
 from rbd.model.gates import Question, to_gates
 from rbd.model.structure import Cause, Node, Structure
 from rbd.model.unfolded import Item, Site, Unfolded
 from rbd.model.validation import check_policies
+from rbd.simulation.records import (
+    AT_ONCE,
+    EDGE,
+    ITEM,
+    LOAD_SHARING,
+    NETWORK,
+    NO_REPAIR,
+    NONE,
+    SHOCK,
+    SITE,
+    STANDBY,
+    VOTE,
+    Program,
+)
 from rbd.simulation.sampling import QuantileTables
 from rbd.walks import below
 
-PART, SHOCK, VOTE, STANDBY, LOAD_SHARING, NETWORK = range(6)
-WORKING, HIDDEN, WAITING, IN_REPAIR, DEAD = range(5)
-NO_REPAIR, AT_ONCE = -1, -2  # in place of the table of a repair law
-NONE = -1
 
-
-def _record(integers: str, floats: str = "", **others: Any) -> np.dtype[Any]:
-    fields = [
-        *((name, "i4") for name in integers.split()),
-        *((name, "f8") for name in floats.split()),
+def shortest_repair(structure: Structure) -> tuple[float, Lifetime | None]:
+    """The least median of the repairs that take any time, and its law."""
+    laws = dict.fromkeys(node.repair for node in structure.components if node.repair)
+    # A law may have half its mass at zero, and only one that has all of it there is instant.
+    medians = [
+        (float(law.life((1 + law.unreliability(0.0)) / 2)), law)
+        for law in laws
+        if law.unreliability(0.0) < 1
     ]
-    return np.dtype([*fields, *others.items()], align=True)
-
-
-_LAW = _record("table", "scale shift")
-# A pair such as `members`, `members_end` is a span: of `edges` for members, else of `lists`.
-# The fields from `state` and from `speed` on change during a run.
-_ITEM = _record(
-    "kind required site blame starts_failed members members_end parents parents_end "
-    "reach reach_end places places_end state up count is_planned is_dirty",
-    "dormancy switch exponent interval replace_at first_age speed left since ticket",
-    first_life=_LAW,
-    life=_LAW,
-    repair=_LAW,
-)
-_EDGE = _record("group member on_duty was_up")
-_SITE = _record("crews by_priority halting parts parts_end busy waiting")
-
-
-class Program(NamedTuple):
-    """``items`` has the parts and the shocks first, then each group after its members."""
-
-    items: Any
-    edges: Any
-    sites: Any
-    lists: Any
-    cubics: Array
-    fine: Array
-    clocks: int  # how many items have events of their own
+    return min(medians, key=lambda pair: pair[0], default=(np.inf, None))
 
 
 def compile_program(
@@ -78,22 +63,28 @@ class _Compiler:
         self._ages = _replacement_ages(addresses, replace_at)
         self._lists: list[int] = []
         self._sites = {site: number for number, site in enumerate(model.sites)}
-        self._shocks = [(site, *shock) for site in model.sites for shock in site.shocks.items()]
+        self._shocks = [
+            (site, cause, partner)
+            for site in model.sites
+            for cause, parts in site.shocks.items()
+            for partner in self._partners(cause, parts)
+        ]
+        self._struck: dict[tuple[Site, Cause], tuple[int, int]] = {}
         self._groups = [item for item in model.items if item.members]
         self._clocks = len(model.parts) + len(self._shocks)
         self._numbers = {part: number for number, part in enumerate(model.parts)}
         self._numbers |= {group: self._clocks + number for number, group in enumerate(self._groups)}
-        self._items: Any = np.zeros(self._clocks + len(self._groups), _ITEM)
+        self._items: Any = np.zeros(self._clocks + len(self._groups), ITEM)
         self._described: dict[Node, int] = {}
         self.blames: dict[str, int] = {}
 
     def program(self) -> Program:
         items, numbers = self._items, self._numbers
-        items["site"] = NONE
+        items["site"] = items["partner"] = NONE
         for part in self._model.parts:
             self._part(part)
         for number, shock in enumerate(self._shocks, len(self._model.parts)):
-            self._shock(items[number], *shock)
+            self._shock(number, *shock)
         edges: list[tuple[int, int, int, int]] = []
         for group in self._groups:
             self._group(group, len(edges))
@@ -115,8 +106,8 @@ class _Compiler:
         lists = np.r_[self._lists, np.argsort(members, kind="stable")].astype(np.int32)
         return Program(
             items,
-            np.array(edges, _EDGE),
-            np.array(sites, _SITE),
+            np.array(edges, EDGE),
+            np.array(sites, SITE),
             lists,
             *self._tables.arrays(),
             self._clocks,
@@ -132,25 +123,43 @@ class _Compiler:
             record["first_life"], record["life"] = map(
                 self._tables.add, (node.life, node.renewed_life)
             )
+            record["wears"] = not is_memoryless(node.renewed_life)
             record["interval"] = part.test_interval or 0
             record["replace_at"] = np.inf if is_held else self._ages.get(node, np.inf)
             record["first_age"] = node.options.get("age", 0)
             record["starts_failed"] = node.life.unreliability(0.0) == 1
-            is_renewed = part.test_interval or record["replace_at"] < np.inf
-            without_law = (AT_ONCE if is_renewed else NO_REPAIR, 0, 0)
+            without_law = (AT_ONCE if self._is_renewed(part) else NO_REPAIR, 0, 0)
             record["repair"] = self._tables.add(part.repair) if part.repair else without_law
             record["blame"] = self._blame(self._addresses.label(node))
         self._items[number]["site"] = self._sites[part.site] if part.site else NONE
 
-    def _shock(self, record: Any, site: Site, cause: Cause, parts: list[Item]) -> None:
-        renewed: Lifetime = hazard_share(cause.members[0].options["life"], cause.beta)
+    def _is_renewed(self, part: Item) -> bool:
+        node = part.gate.node
+        return part.gate.restored or (node in self._ages and "state" not in node.options)
+
+    def _partners(self, cause: Cause, parts: list[Item]) -> list[Item | None]:
+        """The members that have a clock of shocks each; or None, for the cause's one clock."""
+        if is_memoryless(cause.members[0].options["life"]) or not any(map(self._is_renewed, parts)):
+            return [None]
+        return list(parts)
+
+    def _shock(self, number: int, site: Site, cause: Cause, partner: Item | None) -> None:
+        record, parts = self._items[number], site.shocks[cause]
+        law: Lifetime = cause.members[0].options["life"]
         record["kind"], record["site"], record["replace_at"] = SHOCK, self._sites[site], np.inf
-        record["first_life"], record["life"] = map(self._tables.add, (cause.life, renewed))
-        recurs = any(
-            self._items[self._numbers[part]]["repair"]["table"] != NO_REPAIR for part in parts
-        )
-        record["repair"] = (AT_ONCE if recurs else NO_REPAIR, 0, 0)
-        record["reach"], record["reach_end"] = self._listed(parts)
+        if partner is None:
+            first, recurs = cause.life, any(map(self._is_renewed, parts))
+        else:
+            age = record["first_age"] = partner.gate.node.options.get("age", 0)
+            first, recurs = hazard_share(aged(law, age), cause.beta), True
+            record["partner"] = self._numbers[partner]
+            self._items[self._numbers[partner]]["partner"] = number
+        record["first_life"] = self._tables.add(first)
+        record["life"] = self._tables.add(hazard_share(law, cause.beta))
+        record["repair"], record["beta"] = (AT_ONCE if recurs else NO_REPAIR, 0, 0), cause.beta
+        if (site, cause) not in self._struck:
+            self._struck[site, cause] = self._listed(parts)
+        record["reach"], record["reach_end"] = self._struck[site, cause]
         record["blame"] = self._blame(self._addresses.label(cause.system, name=cause.name))
 
     def _group(self, group: Item, first_edge: int) -> None:

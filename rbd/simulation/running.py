@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import os
 import secrets
 import sys
 import warnings
@@ -17,11 +16,15 @@ import numpy as np
 
 from rbd import checks
 from rbd.checks import Times
-from rbd.errors import ConvergenceError, LimitError, ModelError, suggestion
+from rbd.errors import ConvergenceError, LimitError, ModelError, ModelWarning, suggestion
 from rbd.model.structure import Structure
 from rbd.simulation.estimates import Estimate, Estimator, Simulation
-from rbd.simulation.program import compile_program
-from rbd.simulation.tally import BLOCK, OUTCOMES, Job, Tally, run_chunk
+from rbd.simulation.intervals import excess_width
+from rbd.simulation.outages import Outages
+from rbd.simulation.outline import Outline
+from rbd.simulation.program import compile_program, shortest_repair
+from rbd.simulation.records import BY_BLAME, OUTCOMES
+from rbd.simulation.tally import BLOCK, Job, Tally, count_cores, load_kernel, run_chunk
 
 _RUNS, _MOST_RUNS, _FIRST_STAGE = 10_000, 100_000_000, 32 * BLOCK
 _CELLS_IN_A_CHUNK = 500_000
@@ -93,23 +96,27 @@ def simulate(
     if seed is not None and (not isinstance(seed, Integral) or not 0 <= int(seed) < 2**64):
         raise ModelError(f"the seed must be a whole number from 0 to 2**64 - 1, not {seed!r}")
     seed = secrets.randbits(32) if seed is None else int(seed)
-    for law in {node.repair for node in structure.components if repair and node.repair}:
-        if law.life(0.5) < 1e-14 * horizon:
-            raise LimitError(
-                f"a repair of {law} is too short for the clock of a simulation to {horizon:g}"
-            )
+    median, law = shortest_repair(structure)
+    if repair and median < 1e-14 * horizon:
+        raise LimitError(
+            f"a repair of {law} is too short for the clock of a simulation to {horizon:g}"
+        )
     program, blames = compile_program(structure, repair, replace_at or {})
-    job = Job(program, np.union1d(points, [horizon]), seed, OUTCOMES + 2 * len(blames))
+    job = Job(program, np.union1d(points, [horizon]), seed, BY_BLAME, OUTCOMES + 2 * len(blames))
+    outages = Outages(program, Outline(program), horizon)
+
+    def estimator() -> Estimator:
+        return Estimator(runner.sums, job.times, confidence, outages)
 
     def result(interrupted: bool = False) -> Simulation:
-        return Estimator(runner.sums, job.times, confidence).simulation(blames, seed, interrupted)
+        return estimator().simulation(blames, seed, interrupted)
 
     with _Runner(job, executor) as runner, _progress_bar(progress) as show:
         try:
             runner.run_to(runs if precision is None else min(runs, _FIRST_STAGE), show)
             while (
                 precision is not None
-                and (excess := _excess(getattr(result(), figure), precision)) > 1
+                and (excess := excess_width(getattr(result(), figure), precision)) > 1
             ):
                 if runner.sums.runs >= runs:
                     raise ConvergenceError(
@@ -125,6 +132,14 @@ def simulate(
                 f"interrupted after {runner.sums.runs:,} runs", RuntimeWarning, stacklevel=3
             )
             return result(interrupted=True)
+    if precision is None and estimator().may_have_missed_much():
+        warnings.warn(
+            f"{runs:,} runs may have missed a rare long outage due to "
+            f"{blames[outages.culprit(runs, confidence)]!r}, so the downtime may be well above its "
+            "estimate; its interval allows for that. Use more runs, or ask for a precision",
+            ModelWarning,
+            stacklevel=3,
+        )
     return result()
 
 
@@ -135,12 +150,6 @@ def _figure(name: str) -> str:
     return name
 
 
-def _excess(estimate: Estimate, precision: float) -> float:
-    """How many times too wide the interval is."""
-    half = (estimate.interval[1] - estimate.interval[0]) / 2
-    return float(min(half / (precision * estimate.value), 1e3)) if estimate.value > 0 else 1e3
-
-
 class _Runner(ExitStack):
     """Keeps a few chunks in flight, sized by how long the last one took."""
 
@@ -148,14 +157,11 @@ class _Runner(ExitStack):
         super().__init__()
         self._job, self._stop = job, np.zeros(1, np.int8)
         self._pending: deque[tuple[Future[Any], int]] = deque()
-        self.sums = Tally(np.zeros((2, job.outcomes)), np.zeros((2, job.times.size)))
+        self.sums = Tally.empty(job)
         self._blocks = 1
         if executor is None:
-            cores = (
-                len(os.sched_getaffinity(0))
-                if hasattr(os, "sched_getaffinity")
-                else os.cpu_count() or 1
-            )
+            load_kernel(job)
+            cores = count_cores()
             executor = self.enter_context(ThreadPoolExecutor(cores))
             self._in_flight, self._seconds = 3 * cores, 0.1
         else:
@@ -179,10 +185,10 @@ class _Runner(ExitStack):
                 self._pending.append((future, last - submitted))
                 submitted = last
             future, size = self._pending[0]
-            moments, counts, seconds = future.result()
-            self.sums = self.sums.add(moments, counts, size)
+            chunk = future.result()
+            self.sums = self.sums.add(chunk, size)
             self._pending.popleft()
-            affordable = len(moments) * self._seconds / max(seconds, 1e-6)
+            affordable = len(chunk.moments) * self._seconds / max(chunk.seconds, 1e-6)
             self._blocks = int(max(1, min(affordable, _CELLS_IN_A_CHUNK / self._job.outcomes)))
             show(self.sums.runs, runs)
 

@@ -1,21 +1,28 @@
 """The sums of a simulation. Runs are summed in fixed blocks and blocks in order, so the result is
 the same to the last bit however the work is shared out."""
 
+import math
+import os
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbd.checks import Array
-from rbd.simulation.program import Program
+from rbd.simulation.records import (
+    NO_DETAIL,
+    OUTCOMES,
+    RULES,
+    RUN,
+    SCRATCH_ROWS,
+    SLOT,
+    Program,
+    Sums,
+    Workspace,
+)
 
 BLOCK = 32
-# A run's outcome has these figures, then the first two again for each name that can be blamed.
-FAILURES, DOWNTIME, FIRST_FAILURE, REPLACEMENTS, OUTCOMES = range(5)
-
-_RUN = np.dtype([("stream", "u8"), ("now", "f8"), ("tickets", "i8"), ("dirty", "i8")])
-_SLOT = np.dtype([("time", "f8"), ("item", "i8")])
 
 
 @dataclass(frozen=True)
@@ -23,7 +30,28 @@ class Job:
     program: Program
     times: Array  # rising, the horizon last
     seed: int
-    outcomes: int
+    detail: int = NO_DETAIL
+    outcomes: int = OUTCOMES
+    block: int = BLOCK
+    until_failure: bool = False  # a run ends when the system first fails
+    by_item: bool = False  # each item has its own random stream, so that runs can be paired
+    warm_up: float = 0.0  # failures and downtime before it are left out
+    stagger: float = 0.0  # the warm-up and the horizon are put off by a random time up to this
+    test_cycle: float = 0.0  # a run starts a random number of these into the pattern of tests
+    most_work: float = math.inf  # of one run
+
+    @property
+    def window(self) -> float:
+        """The length of time over which a run's figures are taken."""
+        return float(self.times[-1] - self.warm_up)
+
+
+class Chunk(NamedTuple):
+    moments: Array  # of each block
+    counts: Array
+    work: int
+    cut_at: float | None  # the time at which a run had done too much work; the sums are then void
+    seconds: float
 
 
 @dataclass
@@ -32,30 +60,46 @@ class Tally:
     counts: Array  # at each time, the change in the runs that have failed, and that are down
     runs: int = 0
 
-    def add(self, moments: Array, counts: Array, runs: int) -> "Tally":
-        in_order = np.add.accumulate(np.concatenate([self.moments[None], moments]))[-1]
-        return Tally(in_order, self.counts + counts, self.runs + runs)
+    @classmethod
+    def empty(cls, job: Job) -> "Tally":
+        return cls(np.zeros((2, job.outcomes)), np.zeros((2, job.times.size)))
+
+    def add(self, chunk: Chunk, runs: int) -> "Tally":
+        in_order = np.add.accumulate(np.concatenate([self.moments[None], chunk.moments]))[-1]
+        return Tally(in_order.copy(), self.counts + chunk.counts, self.runs + runs)
 
 
-def run_chunk(job: Job, first: int, last: int, stop: Any) -> tuple[Array, Array, float]:
-    """The sums of each block of these runs, their counts, and the seconds that they took."""
+def run_chunk(job: Job, first: int, last: int, stop: Any) -> Chunk:
     from rbd.simulation.kernel import run_blocks
 
     started, program = time.perf_counter(), job.program
     half = 1 << max(program.clocks - 1, 1).bit_length()
-    calendar = np.zeros(2 * half, _SLOT)
+    calendar = np.zeros(2 * half, SLOT)
     calendar["time"], calendar["item"][half:] = np.inf, np.arange(half)
-    scratch = np.zeros((3, len(program.items) + program.lists.size), np.int32)
-    moments = np.zeros((-(-(last - first) // BLOCK), 2, job.outcomes))
-    counts = np.zeros((2, job.times.size))
+    scratch = np.zeros((SCRATCH_ROWS, len(program.items) + program.lists.size), np.int32)
     # An executor may hand over arrays that are read-only, for which numba would compile anew.
     lists, cubics, fine, times, stop = (
         np.require(array, requirements=["C", "W"])
         for array in (program.lists, program.cubics, program.fine, job.times, stop)
     )
-    run_blocks(
-        program.items.copy(), program.edges.copy(), program.sites.copy(), lists, cubics, fine,
-        program.clocks, np.zeros(1, _RUN), calendar, scratch, np.zeros(job.outcomes), times,
-        float(times[-1]), np.uint64(job.seed), first, last, moments, counts, stop,
-    )  # fmt: skip
-    return moments, counts, time.perf_counter() - started
+    items, edges, sites = program.items.copy(), program.edges.copy(), program.sites.copy()
+    rules = np.array([tuple(getattr(job, name) for name in RULES.names or ())], RULES)
+    space = Workspace(np.zeros(1, RUN), calendar, scratch, np.zeros(job.outcomes), stop)
+    blocks = math.ceil((last - first) / job.block)
+    sums = Sums(times, np.zeros((blocks, 2, job.outcomes)), np.zeros((2, times.size)))
+    own = Program(items, edges, sites, lists, cubics, fine, program.clocks)
+    work = run_blocks(own, rules, space, sums, first, last)
+    last_run = space.runs[0]
+    cut_at = float(last_run["now"]) if last_run["work"] > job.most_work else None
+    return Chunk(sums.moments, sums.counts, work, cut_at, time.perf_counter() - started)
+
+
+def load_kernel(job: Job) -> None:
+    """Compile in this thread: in a worker, Ctrl-C would have to wait for the compiler."""
+    run_chunk(job, 0, 0, np.zeros(1, np.int8))
+
+
+def count_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

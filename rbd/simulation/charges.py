@@ -1,0 +1,98 @@
+"""Compiled: entering failures and outages in the outcome of a run."""
+
+from typing import Any
+
+from rbd.checks import Array
+from rbd.numerics.compiled import helper
+from rbd.simulation.records import (
+    BY_BLAME,
+    BY_TIME,
+    DOWNTIME,
+    IN_REPAIR,
+    NONE,
+    OUTCOMES,
+    PART,
+    REACHED,
+    SCAN_WORK,
+    SUSPECTS,
+    WAITING,
+    Program,
+    Workspace,
+)
+
+
+@helper
+def charge(rules: Any, outcome: Array, figure: int, culprit: int, amount: float) -> None:
+    """Add to the system's figure, and to the culprit's share of it."""
+    outcome[figure] += amount
+    if rules.detail == BY_BLAME and culprit != NONE:
+        outcome[OUTCOMES + 2 * culprit + figure] += amount
+
+
+@helper
+def outage(
+    rules: Any, space: Workspace, times: Array, start: float, end: float, culprit: int,
+    suspects: int,
+) -> None:  # fmt: skip
+    start = max(start, space.runs[0].start)
+    if end <= start:
+        return
+    charge(rules, space.outcome, DOWNTIME, culprit, end - start)
+    charge_suspects(space, suspects, end - start)
+    if rules.detail == BY_TIME:
+        for point in range(first_at(times, start), first_at(times, end) + 1):
+            space.outcome[OUTCOMES + point] += min(times[point], end) - start
+            start = times[point]
+
+
+@helper
+def charge_suspects(space: Workspace, suspects: int, amount: float) -> None:
+    for place in range(suspects):
+        space.outcome[OUTCOMES + space.scratch[SUSPECTS, place]] += amount
+
+
+@helper
+def find_suspects(run: Any, program: Program, scratch: Any) -> int:
+    """List the names that have a hand in an outage, and return how many there are.
+
+    They are the failed parts that failed groups lead down to, or the shocks that failed them, and
+    the parts that hold the crews which these wait for.
+    """
+    items, lists, found = program.items, program.lists, scratch[REACHED]
+    size, done, suspects = _note(items.size - 1, items, found, 0), 0, 0
+    while done < size:
+        item = items[found[done]]
+        done += 1
+        run.work += SCAN_WORK * (item.members_end - item.members)
+        for place in range(item.members, item.members_end):
+            if not items[program.edges[place].member].up:
+                size = _note(program.edges[place].member, items, found, size)
+        if item.kind == PART and not item.starts_failed:
+            scratch[SUSPECTS, suspects] = item.failed_by
+            suspects += 1
+        if item.kind == PART and item.state == WAITING:
+            site = program.sites[item.site]
+            run.work += SCAN_WORK * (site.parts_end - site.parts)
+            for place in range(site.parts, site.parts_end):
+                if items[lists[place]].state == IN_REPAIR:
+                    size = _note(lists[place], items, found, size)
+    for place in range(size):
+        items[found[place]].is_seen = 0
+    return suspects
+
+
+@helper
+def _note(number: int, items: Any, found: Any, size: int) -> int:
+    if items[number].is_seen:
+        return size
+    items[number].is_seen, found[size] = 1, number
+    return size + 1
+
+
+@helper
+def first_at(times: Array, now: float) -> int:
+    low, high = 0, times.size - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if times[middle] < now else (low, middle)
+    return low

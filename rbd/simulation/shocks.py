@@ -1,0 +1,86 @@
+"""Compiled: the shocks of common causes.
+
+Where members wear and are renewed, the hazard of a shock is that of the oldest one that works. Each
+member then has a clock of possible shocks, a Poisson process in its own age, and only those of the
+oldest strike. Any other cause has one clock.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from rbd.checks import Array
+from rbd.numerics.compiled import helper
+from rbd.simulation import groups, parts
+from rbd.simulation.records import AT_ONCE, DEAD, EVENT_WORK, NONE, SCAN_WORK, WORKING, Program
+from rbd.simulation.sampling import OCTAVES
+
+
+@helper
+def arrive(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -> None:
+    items, edges, sites, lists, cubics, fine, _ = program
+    shock, time = items[number], np.inf
+    run.work += SCAN_WORK * (shock.reach_end - shock.reach)
+    if shock.partner == NONE or _is_of_the_oldest(shock, items, lists):
+        for place in range(shock.reach, shock.reach_end):
+            struck = lists[place]
+            if items[struck].state == WORKING:
+                run.work += EVENT_WORK
+                items[struck].failed_by = shock.blame
+                due = parts.after_failure(struck, run, items, sites, lists, calendar, cubics, fine)
+                parts.schedule(calendar, struck, due)
+                groups.set_up(struck, 0, run, items, edges, lists, dirty)
+    shock.state = DEAD
+    if shock.partner != NONE:
+        if items[shock.partner].state == WORKING:
+            time = _next_shock(shock, run, cubics, fine)
+    elif shock.repair.table == AT_ONCE:
+        life = parts.sample(shock.life, parts.draw(shock, run), cubics, fine)
+        time = parts.begin_life(shock, life, 0.0, run.now)
+    parts.schedule(calendar, number, time)
+
+
+@helper
+def renew(number: int, run: Any, program: Program, calendar: Any) -> None:
+    """The member that this clock belongs to is new."""
+    run.work += EVENT_WORK
+    clock = program.items[number]
+    if clock.up:
+        parts.schedule(calendar, number, restart(clock, run.now, run, program.cubics, program.fine))
+
+
+@helper
+def restart(clock: Any, born: float, run: Any, cubics: Array, fine: Array) -> float:
+    """The time of the first possible shock in a life. A member with an age was born before 0."""
+    clock.born, clock.hazard, clock.due = born, 0.0, 0.0
+    return _next_shock(clock, run, cubics, fine)
+
+
+@helper
+def _next_shock(clock: Any, run: Any, cubics: Array, fine: Array) -> float:
+    """The points of a Poisson process lie an Exp(1) apart in its cumulative hazard."""
+    clock.hazard -= np.log1p(-parts.uniform(parts.draw(clock, run)))
+    is_upper = clock.hazard > np.log(2.0)
+    chance = np.exp(-clock.hazard) if is_upper else -np.expm1(-clock.hazard)
+    level = min(chance * 2.0 ** (OCTAVES + 1), 2.0**OCTAVES - 1)
+    if is_upper and level < 1:  # the end of the table
+        clock.state = DEAD
+        return np.inf
+    law = clock.first_life if clock.born < 0 else clock.life
+    due = max(parts.quantile(law, np.uint64(is_upper), max(level, 1.0), cubics, fine), clock.due)
+    gap, clock.due = due - clock.due, due
+    return parts.begin_life(clock, gap, 0.0, run.now)
+
+
+@helper
+def _is_of_the_oldest(clock: Any, items: Any, lists: Any) -> bool:
+    """A halt stops all the clocks alike, so the oldest is the one that was born first."""
+    if items[clock.partner].state != WORKING:
+        return False
+    for place in range(clock.reach, clock.reach_end):
+        member = items[lists[place]]
+        born = items[member.partner].born
+        is_before = born < clock.born or (born == clock.born and lists[place] < clock.partner)
+        if member.state == WORKING and is_before:
+            return False
+    return True

@@ -1,0 +1,206 @@
+"""Weak points, from paired runs with one part or common cause held in each state."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd.checks import Array
+from rbd.model.addresses import Addresses
+from rbd.model.structure import Structure
+from rbd.simulation import intervals
+from rbd.simulation.budget import Budget, Sample, clock_limit
+from rbd.simulation.combining import Means
+from rbd.simulation.estimated import CONFIDENCE, SEED, Progress
+from rbd.simulation.intervals import Estimate
+from rbd.simulation.outages import Outages
+from rbd.simulation.outline import Outline
+from rbd.simulation.program import compile_program
+from rbd.simulation.records import BY_SUSPECT, DOWNTIME, HAS_FAILED, OUTCOMES, SHOCK, Program
+from rbd.simulation.settling import Settling, in_mid_life
+from rbd.simulation.tally import Job
+
+_BUDGET, _SCREENING = 1.3, 0.2
+_UNKNOWN = {
+    "criticality": Estimate(math.nan, math.nan, (-math.inf, 1.0)),
+    "birnbaum": Estimate(math.nan, math.nan, (-1.0, 1.0)),
+    "raw": Estimate(math.nan, math.nan, (0.0, math.inf)),
+    "rrw": Estimate(math.nan, math.nan, (0.0, math.inf)),
+}
+
+
+class _Variant(NamedTuple):
+    """What the runs of one variant of the model gave."""
+
+    values: Array  # each run's share of time down, or whether it failed
+    outages: Outages | None  # None if the values count failures
+    bias: float = 0.0
+
+
+class _Runs:
+    """Runs of some variants of a program, for the figure that importance is about."""
+
+    def __init__(
+        self, programs: Sequence[Program], outline: Outline, time: float | None, repair: bool
+    ) -> None:
+        self._programs, self._outline, self._time, self._repair = programs, outline, time, repair
+        self._settling = Settling(programs, outline) if time is None else None
+        self.length = self._settling.length if self._settling else time or 0.0
+        # Over no time at all, the mean unavailability is the chance of failing at once.
+        self.figure = DOWNTIME if repair and time != 0 else HAS_FAILED
+
+    def jobs(self, length: float) -> list[Job]:
+        if self._settling:
+            return self._settling.jobs(length)
+        return [
+            Job(program, np.array([length]), SEED, until_failure=self.figure == HAS_FAILED)
+            for program in self._programs
+        ]
+
+    def variant(self, sample: Sample, number: int) -> _Variant:
+        job, values = sample.jobs[number], sample.values(number)[0]
+        if self._settling:
+            bias = self._settling.unsettled(number, job)
+            return _Variant(values / job.window, self._settling.outages(job), bias)
+        if self.figure == HAS_FAILED:
+            return _Variant(values, None)
+        return _Variant(values / job.window, Outages(job.program, self._outline, job.window))
+
+
+def weak_points(
+    structure: Structure, time: float | None, repair: bool, most: int, progress: Progress
+) -> dict[str, dict[str, Estimate | int]]:
+    """The importance of the ``most`` leading parts and common causes, the most critical first.
+
+    It is for the unreliability at ``time``; with ``repair``, for the mean unavailability up to
+    ``time``, or with no time in the long run.
+    """
+    program, names = compile_program(structure, repair, {})
+    if time is None and repair:
+        program = in_mid_life(program)
+    else:
+        time = time or 0.0
+    budget, outline = Budget(_BUDGET, "the weak points", progress), Outline(program)
+    copies, longest = _copies(structure), clock_limit(structure, repair)
+
+    base = _Runs([program], outline, time, repair)
+
+    def screening(length: float) -> list[Job]:
+        return [replace(base.jobs(length)[0], detail=BY_SUSPECT, outcomes=OUTCOMES + len(names))]
+
+    screened = budget.sample(screening, min(base.length, longest), _SCREENING)
+    leaders = _leaders(screened, outline, names, copies)[:most]
+    if not leaders:
+        budget.finish()
+        return {}
+
+    # Fresh runs, since those that picked the leaders flatter them.
+    variants = [_pinned(program, name, failed) for name in leaders for failed in (False, True)]
+    runs = _Runs([program, *variants], outline, time, repair)
+    sample = budget.sample(
+        lambda length: [replace(job, by_item=True) for job in runs.jobs(length)],
+        min(runs.length, longest),
+        1 - _SCREENING,
+        [runs.figure],
+    )
+    measures = dict.fromkeys(leaders, _UNKNOWN)
+    if time is None or sample.horizon == time:  # else the budget did not reach so far
+        as_it_is = runs.variant(sample, 0)
+        for place, name in enumerate(leaders):
+            perfect, failed = (runs.variant(sample, 2 * place + side) for side in (1, 2))
+            measures[name] = _measures(as_it_is, perfect, failed)
+    leaders.sort(key=lambda name: -np.nan_to_num(measures[name]["criticality"].value))
+    budget.finish()
+    return {names[name]: {"copies": copies[names[name]], **measures[name]} for name in leaders}
+
+
+def _copies(structure: Structure) -> dict[str, int]:
+    """How many there are of each part and cause that is ranked; a held part is not."""
+    addresses = Addresses(structure)
+    parts = [node for node in structure.components if "state" not in node.options]
+    return {addresses.label(node): node.copies_within() for node in parts} | {
+        addresses.label(cause.system, name=cause.name): cause.system.copies_within()
+        for cause in structure.causes
+    }
+
+
+def _leaders(
+    screened: Sample, outline: Outline, names: list[str], copies: dict[str, int]
+) -> list[int]:
+    """The names by the share in outages of one copy; where none was seen, by its own downtime."""
+    job = screened.jobs[0]
+    shares = screened.tallies[0].moments[0, OUTCOMES:]
+    chances = Outages(job.program, outline, job.window or 1.0, job.warm_up > 0).chances
+    ranked = [number for number, name in enumerate(names) if name in copies]
+    return sorted(ranked, key=lambda n: (-shares[n] / copies[names[n]], -chances[n]))
+
+
+def _pinned(program: Program, name: int, failed: bool) -> Program:
+    """The first copy is failed for good, or has no failure of its own. A cause has no shocks."""
+    items = program.items.copy()
+    clocks = items[: program.clocks]
+    chosen = np.flatnonzero(clocks["blame"] == name)
+    first = clocks[chosen[0]]
+    if first["kind"] == SHOCK:
+        chosen = chosen[clocks["reach"][chosen] == first["reach"]]
+        if failed:
+            chosen = program.lists[first["reach"] : first["reach_end"]]
+    else:
+        chosen = chosen[:1]
+    clocks["starts_failed"][chosen] = failed
+    for law in ("first_life", "life"):
+        clocks[law]["shift"][chosen] = np.inf
+    # Under new names, they are no longer taken to be like their other copies.
+    clocks["blame"][chosen] += clocks["blame"].max() + 1
+    return program._replace(items=items)
+
+
+def _measures(as_it_is: _Variant, perfect: _Variant, failed: _Variant) -> dict[str, Estimate]:
+    first, second = [1, 1, 0], [1, 0, 1]
+    gain = _paired(as_it_is, perfect)
+    left = gain.ratio(second, first)
+    return {
+        "criticality": intervals.complement(left),
+        "birnbaum": _within_one(_paired(failed, perfect).sum([0, 1, -1])),
+        "raw": _paired(failed, as_it_is).ratio(first, second),
+        "rrw": _reciprocal(left),
+    }
+
+
+def _paired(worse: _Variant, better: _Variant) -> Means:
+    """The means of what two variants have in common, and of what each has beyond the other.
+
+    None of the three is ever negative, so each has an interval that holds when few runs differ.
+    """
+    common = np.minimum(worse.values, better.values)
+    columns = [common, worse.values - common, better.values - common]
+    moments = [intervals.moments_of(column) for column in columns]
+    runs, extras = common.size, [1.0, 1.0, 1.0]
+    if worse.outages and better.outages:
+        window = worse.outages.horizon
+        unseen = max(worse.outages.usual, better.outages.usual) / window or 1.0
+        extras = [intervals.usual_event(sums, unseen, 1.0) for sums in moments]
+        long_ones = (
+            better.outages.allowance(runs, CONFIDENCE),
+            worse.outages.allowance_beyond(better.outages, runs, CONFIDENCE),
+        )
+        extras[:2] = np.maximum(extras[:2], np.divide(long_ones, window)).tolist()
+    bias = max(worse.bias, better.bias)
+    estimates = [
+        intervals.widened(intervals.mean(sums, runs, CONFIDENCE, extra, 1.0), bias, 1.0)
+        for sums, extra in zip(moments, extras, strict=True)
+    ]
+    return Means(estimates, columns, CONFIDENCE)
+
+
+def _within_one(estimate: Estimate) -> Estimate:
+    low, high = estimate.interval
+    return replace(estimate, interval=(max(low, -1.0), min(high, 1.0)))
+
+
+def _reciprocal(estimate: Estimate) -> Estimate:
+    with np.errstate(divide="ignore"):
+        value, high, low = (1 / np.array([estimate.value, *estimate.interval])).tolist()
+    return Estimate(value, float(intervals.error_from(low, high, CONFIDENCE)), (low, high))
