@@ -47,7 +47,7 @@ class Sample:
 
 
 class Budget:
-    """The work for one estimator, ``size`` times ``WORK``. No two of its samples have a run in common."""
+    """``size`` times ``WORK``, for one estimator. No two of its samples have a run in common."""
 
     def __init__(self, size: float, title: str, progress: Progress) -> None:
         self._work, self._progress = size * WORK, progress

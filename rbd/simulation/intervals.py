@@ -117,6 +117,9 @@ def mean(
         low = quantile(total, variance + typical**2 if variance < typical**2 else variance, tail)
         if most < math.inf:  # even if all runs were alike, a few may have none
             low = min(low, total / runs * tail ** (1 / runs))
+    if total > runs * most / 2:  # then it is the shortfalls from the most that are rare
+        shortfall = max(runs * most - total, 0)
+        low = max(min(low, most - quantile(shortfall + most, variance + most**2, 1 - tail)), 0.0)
     high = min(quantile(total + extra, variance + extra**2, 1 - tail), most)
     is_alike = variance <= 1e-12 * squares
     error = error_from(low, high, confidence) if is_alike else math.sqrt(variance) / runs

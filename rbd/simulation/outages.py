@@ -19,6 +19,7 @@ from rbd.simulation.records import NO_REPAIR, NONE, PART, SHOCK, Program
 from rbd.simulation.tabled import FOR_EVER
 
 _MOST_LENGTHS, _MOST_CREWS = 48, 20
+_MARGIN = 1.5  # beside other downtime, one more outage lifts an interval by less than it does alone
 
 
 class Outages:
@@ -56,7 +57,7 @@ class Outages:
         An outage that is never seen may be expected up to -log(tail) times. If the bound says that
         there are fewer, a smaller one stands for them.
         """
-        expected = (self.bound if bound is None else bound) * runs * self.horizon
+        expected = _MARGIN * (self.bound if bound is None else bound) * runs * self.horizon
         return np.minimum(2 * self.lengths, expected / -math.log((1 - confidence) / 2)).max(axis=-1)
 
     def one_more(self, moments: Array, runs: int, confidence: float) -> float:
