@@ -1,5 +1,6 @@
 """The stated limits on work, and the way to change them."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,12 +36,13 @@ def too_many_nodes(title: str) -> LimitError:
 
 
 class Deadline:
-    """The limit on seconds, for one piece of work."""
+    """The limit on seconds, for one piece of work, and for the figure that it is a piece of."""
 
     def __init__(self, work: str, advice: str = "use simulate()") -> None:
         self._work, self._advice = work, advice
         self._seconds = current_limits().seconds
-        self._end = time.monotonic() + self._seconds
+        figure = _figure.get()
+        self._end: float = figure.deadline._end if figure else time.monotonic() + self._seconds
 
     def check(self) -> None:
         if time.monotonic() > self._end:
@@ -48,6 +50,54 @@ class Deadline:
                 f"{self._work} takes more than {self._seconds} s; {self._advice}, "
                 "or raise rbd.limits(seconds=...)"
             )
+
+
+class TooSlowError(LimitError):
+    """An exact figure would take longer than one is prepared to wait for it."""
+
+
+@dataclass
+class _Figure:
+    deadline: Deadline
+    patience: float
+    spent: float = 0.0
+
+
+_figure: ContextVar[_Figure | None] = ContextVar("figure", default=None)
+
+
+@contextmanager
+def one_figure(name: str, patience: float = math.inf) -> Iterator[None]:
+    """All the work inside shares one limit on seconds, and may ``spend`` this much in all."""
+    token = _figure.set(_Figure(Deadline(name), patience))
+    try:
+        yield
+    finally:
+        _figure.reset(token)
+
+
+def foresee(effort: float) -> None:
+    """Give up a figure now if this much more work would be too much, or if its time is over.
+
+    Effort is in seconds on a usual machine. It is reckoned from sizes and never from the clock,
+    so the same figures are given up on every machine.
+    """
+    if figure := _figure.get():
+        figure.deadline.check()
+        if figure.spent + effort > figure.patience:
+            raise TooSlowError("the exact method would take long here")
+
+
+def spend(effort: float) -> None:
+    """Announce work that is about to be done for a figure."""
+    foresee(effort)
+    if figure := _figure.get():
+        figure.spent += effort
+
+
+def effort_spent() -> float:
+    figure = _figure.get()
+    return figure.spent if figure else 0.0
 
 
 @contextmanager
@@ -63,7 +113,8 @@ def limits(**changes: int) -> Iterator[None]:
     bdd_nodes
         Nodes of one decision diagram.
     seconds
-        Time to build one decision diagram or chain, or for one iterative solve.
+        Time for one figure of a report or a comparison. Elsewhere, the time to build one
+        decision diagram or chain, or for one iterative solve.
     drawn_blocks
         Blocks or states in one drawing.
     file_bytes

@@ -11,14 +11,16 @@ import networkx as nx
 
 from rbd import checks
 from rbd.availability.explanation import Explanation, explain
-from rbd.availability.joined import DOWN, FAILURES, UP, Availability
+from rbd.availability.figures import Availability
+from rbd.availability.process import DOWN, FAILURES, UP
 from rbd.checks import Array, Times
 from rbd.collector import building_in_bulk
 from rbd.errors import LimitError, ModelError
 from rbd.exact import sets
-from rbd.exact.importance import Importance, life_snapshot
+from rbd.exact.importance import Importance
 from rbd.exact.life import PlannedLife
 from rbd.exact.logic import Logic
+from rbd.exact.moments import life_snapshot
 from rbd.exact.plan import KeptDiagrams, reusing_diagrams, system_gates
 from rbd.files import StrPath
 from rbd.laws.lifetime import Axis
@@ -367,3 +369,9 @@ def structure_of(system: System) -> Structure:
     if not isinstance(system, System):
         raise ModelError(f"expected a System, not {system!r:.80}; wrap a block in rbd.System()")
     return system._structure
+
+
+def importance_until(system: System, horizon: float) -> Importance:
+    """Importance for the mean unavailability from time zero, for a system with no long run."""
+    snapshot = system._repaired.snapshot_until(horizon)
+    return Importance(snapshot, Addresses(system._structure), lambda: system._logic, None)

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rbd.availability.figures import Availability
 from rbd.availability.hidden import Hidden
-from rbd.availability.joined import Availability
-from rbd.availability.process import Chained, Process, Unrepaired
+from rbd.availability.process import Chained, Solution, Unrepaired
 from rbd.availability.renewal import Renewal
+from rbd.availability.struck import Struck
 from rbd.errors import REFUSALS
 from rbd.exact.life import PlannedLife
 from rbd.exact.plan import Plan
@@ -51,10 +52,10 @@ def explain(engines: dict[str, Callable[[], PlannedLife | Availability]]) -> Exp
             steps.append(Step(question, "the system", f"refused: {error}", "-", "-"))
             continue
         if isinstance(engine, PlannedLife):
-            methods = [_of_life(life) for life in engine.lives]
+            rows = _rows(engine.plan, [_of_life(life) for life in engine.lives])
         else:
-            methods = [_of_process(process) for process in engine.processes]
-        steps += [Step(question, *row) for row in _rows(engine.plan, methods)]
+            rows = _rows(engine.system.plan, [_of_solution(leaf) for leaf in engine.system.leaves])
+        steps += [Step(question, *row) for row in rows]
     return Explanation(tuple(steps))
 
 
@@ -89,12 +90,17 @@ def _of_life(life: Lifetime) -> _Method:
     return None
 
 
-def _of_process(process: Process) -> _Method:
-    if isinstance(process, Chained):
-        return _of_chain(process.chain)
-    if isinstance(process, Renewal | Hidden):
-        return "renewal theory" + " with proof tests" * bool(process.intervals), "-", _NUMERICAL
-    return _of_life(process.life) if isinstance(process, Unrepaired) else None
+def _of_solution(solution: Solution) -> _Method:
+    if isinstance(solution, Struck):
+        chains = [p.chain for p in solution.processes if isinstance(p, Chained)]
+        method = "a Markov chain (CTMC) for each common cause"
+        tests = " with proof tests" if any(chain.tests for chain in chains) else ""
+        return method + tests, f"{max(map(len, chains)):,} states at the most", _NUMERICAL
+    if isinstance(solution, Chained):
+        return _of_chain(solution.chain)
+    if isinstance(solution, Renewal | Hidden):
+        return "renewal theory" + " with proof tests" * bool(solution.intervals), "-", _NUMERICAL
+    return _of_life(solution.life) if isinstance(solution, Unrepaired) else None
 
 
 def _of_chain(chain: Chain) -> _Method:

@@ -2,111 +2,177 @@
 
 import math
 import threading
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
+from rbd.availability import durations
+from rbd.availability.cycle import Cycle
+from rbd.availability.durations import CURVE_FLOOR, Duration
 from rbd.availability.process import Process
+from rbd.availability.recurrence import Recurrence
 from rbd.checks import Array
 from rbd.errors import ConvergenceError, UnsupportedError
 from rbd.laws.lifetime import Lifetime
-from rbd.laws.tabulated import density_of, survival_of
-from rbd.limit import Deadline
-from rbd.numerics.densities import Table, convolve, mixture, sum_of
+from rbd.laws.standard import Constant
+from rbd.limit import spend
+from rbd.numerics.panels import Panels
 
 
 class Renewal(Process):
-    """The rate of failures is the sum of the densities of the first, the second, and so on.
+    """The curves are tabulated over as many spans of time as are asked for, or until they settle.
 
-    The number of terms is doubled until they cover the times asked for, or the rate has settled.
+    Span k is from 4**k to 4**(k + 1), so a table does not depend on the order of the questions.
     """
 
     def __init__(self, first: Lifetime, life: Lifetime, repair: Lifetime, title: str) -> None:
-        self._first, self._life, self._repair = first, life, repair
-        self._what = f"the availability of {title}"
-        self._failures: Table | None = None
-        self._terms, self._covered, self._is_settled = 1, 0.0, False
+        self._cycle = Cycle(first, life, repair, title)
+        self.title, self._settled = title, math.inf
+        self._covered = 0.0
+        self._tables: dict[str, Panels] = {}
         self._lock = threading.Lock()
+        if type(life) is type(repair) is Constant:
+            raise UnsupportedError(
+                f"{title} has a life and a repair of fixed lengths, so it never settles; "
+                "use simulate()"
+            )
 
     def curves(self, t: Array) -> Array:
-        curves = np.empty((3, t.size))
-        finite = t[t < np.inf]
+        curves, finite = np.empty((3, t.size)), t < np.inf
         with self._lock:
-            failures = self._cover(finite.max()).density if finite.size else None
-            late = t > self._covered if self._is_settled else np.isinf(t)
+            if finite.any():
+                self._cover(t[finite].max() - self._first.delay)
+            late = t - self._first.delay >= self._settled if finite.any() else ~finite
+            if not late.all():
+                curves[:, ~late] = self._transient(t[~late])
         if late.any():
             curves[:, late] = self._limit[:, None]
-        if failures is not None and not late.all():
-            now = np.maximum(t[~late], 1e-70)
-            down = convolve(failures, survival_of(self._repair), self._what).at(now)
-            down = np.where(t[~late] > 0, down, failures.atom * self._repair.reliability(0.0))
-            up = 1 - down
-            if (down > 0.5).any():
-                repairs = Table(sum_of(failures, density_of(self._repair), self._what), self._what)
-                again = convolve(repairs.density, survival_of(self._life), self._what)
-                up[down > 0.5] = self._first.reliability(now[down > 0.5]) + again.at(
-                    now[down > 0.5]
-                )
-            curves[:, ~late] = up, down, failures.at(now)
         return curves
 
     def landmarks(self, horizon: float) -> Array:
         with self._lock:
-            edges = self._cover(horizon).edges
-            return edges[(edges < self._covered) & (edges > 1e-20 * horizon)]
+            self._cover(horizon)
+            marks = np.r_[self._marks, self._recurrence.rate.edges]
+        return np.asarray(self._first.delay + marks[marks < self._settled])
+
+    def fails_at_an_instant(self, long_run: bool) -> float | None:
+        if long_run:
+            return None
+        instants = self._first.delay + self._recurrence.instants
+        likely = instants[(self._recurrence.instant_chances > 1e-9) & (instants > 0)]
+        return float(likely[0]) if likely.size else None
+
+    @cached_property
+    def _first(self) -> Duration:
+        cycle = self._cycle
+        if cycle.first == cycle.life:
+            return cycle.life_time
+        return Duration.of(cycle.first, cycle.finest, cycle.what)
+
+    @cached_property
+    def _recurrence(self) -> Recurrence:
+        cycle = self._cycle
+        if cycle.length.atom > 0.9:
+            raise ConvergenceError(f"{cycle.what} could not be resolved; use simulate()")
+        return Recurrence(self._first, cycle.length, cycle.finest, cycle.what)
+
+    @cached_property
+    def _marks(self) -> Array:
+        repair = self._cycle.repair_time
+        after = durations.sums(self._recurrence.kinks, np.r_[0, repair.delay + repair.kinks])
+        return durations.distinct(np.r_[after, self._first.marks, repair.delay + repair.marks])
 
     @cached_property
     def _limit(self) -> Array:
-        up, down = self._life.mean_from_zero(), self._repair.mean_from_zero()
+        up, down = self._cycle.life.mean_from_zero(), self._cycle.repair.mean_from_zero()
         if math.isinf(up + down):
             if math.isinf(min(up, down)):
-                raise UnsupportedError(f"{self._what} has no limit: both mean times are infinite")
+                raise UnsupportedError(
+                    f"{self._cycle.what} has no limit: both mean times are infinite"
+                )
             return np.array([up > down, down > up, 0], dtype=float)
         return np.asarray(np.array([up, down, 1]) / (up + down))
 
-    def _cover(self, horizon: float) -> Table:
-        what = self._what
-        if self._failures is None:
-            self._cycles = Table(
-                sum_of(density_of(self._repair), density_of(self._life), what), what
+    def _transient(self, t: Array) -> Array:
+        cycle, recurrence, since = self._cycle, self._recurrence, t - self._first.delay
+        works, fails = cycle.first.tails(t)
+        down = fails * cycle.repair.reliability(0.0) / (1 - self._atom_at_once)
+        up = works + (fails - down)
+        rate = recurrence.rate.at(since)
+        if self._first.atom < 1:
+            rate += cycle.first.density(t)
+        later = since > cycle.early
+        if later.any():
+            down[later] = self._tabulated("down", self._down, since[later])
+            up[later] = 1 - down[later]
+        if (mostly_down := later & (down > 0.5)).any():
+            up[mostly_down] = works[mostly_down] + self._tabulated(
+                "up", self._up_again, since[mostly_down]
             )
-            self._cycle_mass = self._life.unreliability(np.inf) * self._repair.unreliability(np.inf)
-            first = Table(density_of(self._first), what)
-            if abs(first.mass - self._first.unreliability(np.inf)) > 3e-9:
-                raise ConvergenceError(f"{what} could not be resolved; use simulate()")
-            self._failures = first
-            self._covered = _earliest(self._cycles)
-        deadline = Deadline(what)
-        while self._covered < horizon and not self._is_settled:
-            known, cycles = self._failures, self._cycles
-            if abs(cycles.mass - self._cycle_mass**self._terms) > 3e-9:
-                raise ConvergenceError(f"{what} could not be resolved; use simulate()")
-            # Scaled to its true mass, or the error would double with each doubling.
-            scale = self._cycle_mass**self._terms / cycles.mass
-            block = mixture([(scale, cycles.density)], cycles.density.atom)
-            later = sum_of(known.density, block, what)
-            failures = Table(
-                mixture([(1, known.density), (1, later)], known.density.atom + later.atom), what
-            )
-            if abs(failures.mass / known.mass - 1 - self._cycle_mass**self._terms) > 5e-9:
-                raise ConvergenceError(f"{what} could not be resolved; use simulate()")
-            self._cycles = Table(sum_of(block, block, what), what)
-            self._failures, self._terms = failures, 2 * self._terms
-            self._covered = _earliest(self._cycles)
-            self._is_settled = self._terms >= 8 and self._has_settled(failures)
-            deadline.check()
-        return self._failures
+        return np.array([up, down, rate])
 
-    def _has_settled(self, failures: Table) -> bool:
-        rate = self._limit[2]
-        recent = failures.at(np.linspace(self._covered / 2, self._covered, 400))
-        repairing = self._repair.reliability(self._covered / 2) * self._covered * rate
+    @property
+    def _atom_at_once(self) -> float:
+        return 0.0 if self._cycle.length.delay else self._cycle.length.atom
+
+    def _down(self, t: Array) -> Array:
+        return self._recurrence.total(self._cycle.repairing, t)
+
+    def _up_again(self, t: Array) -> Array:
+        return self._recurrence.total(self._cycle.working, t - self._cycle.repair_time.delay)
+
+    def _tabulated(self, name: str, function: Callable[[Array], Array], t: Array) -> Array:
+        def table(low: float, high: float) -> Panels:
+            spans = 4.0 ** np.arange(round(math.log(low, 4)), round(math.log(high, 4)) + 1)
+            marks = np.r_[self._marks, self._recurrence.rate.edges]
+            inner = marks[(marks > low * (1 + 1e-12)) & (marks < high * (1 - 1e-12))]
+            edges = durations.distinct(np.r_[spans, 2 * spans[:-1], inner])
+            spend(3e-4 * edges.size)
+            return Panels.of(function, edges, self._cycle.what, CURVE_FLOOR)
+
+        low, high = _span_end(t.min()) / 4, _span_end(t.max())
+        known = self._tables.get(name) or table(low, high)
+        if low < known.edges[0]:
+            known = table(low, known.edges[0]).joined(known)
+        if high > known.edges[-1]:
+            known = known.joined(table(known.edges[-1], high))
+        self._tables[name] = known
+        return known.at(t)
+
+    def _cover(self, horizon: float) -> None:
+        while self._covered <= horizon and self._settled == math.inf:
+            end = _span_end(max(self._covered, min(horizon, self._recurrence.end), 1e-200))
+            self._recurrence.extend(end)
+            self._check_balance(end)
+            self._covered = end
+            if self._has_settled(end):
+                self._settled = end
+
+    def _check_balance(self, end: float) -> None:
+        """Each failure starts a cycle, and each cycle that ends is a failure."""
+        recurrence, cycle, t = self._recurrence, self._cycle.length, np.array([end])
+        counted = recurrence.rate.tails(t)[1][0]
+        counted += recurrence.instant_chances[1:] @ (recurrence.instants[1:] <= end)
+        lost = abs(recurrence.total(self._cycle_is_over, t - cycle.delay)[0] - counted)
+        if lost > 5e-9 + 1e-13 * counted:
+            raise ConvergenceError(f"{self._cycle.what} could not be resolved; use simulate()")
+
+    @cached_property
+    def _cycle_is_over(self) -> Panels:
+        cycle = self._cycle.length
+        return cycle.density.integral(cycle.atom)
+
+    def _has_settled(self, end: float) -> bool:
+        rate, recurrence = self._limit[2], self._recurrence
+        if end * rate < 8:
+            return False
+        times = np.linspace(end / 2, end, 400)
+        recent = recurrence.rate.at(times) + self._first.density.at(times)
+        repairing = self._cycle.repair.reliability(end / 2) * end * rate
         is_flat = (np.abs(recent - rate) < 3e-9 * rate).all()
-        return bool(self._covered * rate > 4 and is_flat and repairing < 1e-9 * self._limit[1])
+        return bool(is_flat and repairing <= 1e-9 * self._limit[1])
 
 
-def _earliest(cycles: Table) -> float:
-    """A time by which this many cycles have almost no chance of being over."""
-    edges = cycles.edges
-    times = np.geomspace(edges[:-1], edges[1:], 8, endpoint=False).T.ravel()
-    return float(times[cycles.tails(times)[1] < 1e-13].max(initial=0))
+def _span_end(time: float) -> float:
+    return float(4.0 ** (math.frexp(time)[1] + 1 >> 1))

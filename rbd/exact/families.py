@@ -6,8 +6,7 @@ import numpy as np
 from oxidd.bdd import BDDManager
 from oxidd.zbdd import ZBDDManager
 
-from rbd.checks import Array
-from rbd.exact.diagram import Diagram
+from rbd.exact.diagram import FAILED, WORKS, Diagram
 from rbd.exact.manager import flatten, within_capacity
 from rbd.limit import Deadline
 
@@ -37,11 +36,12 @@ def minimal_sets(diagram: Diagram, of_failures: bool, title: str) -> Diagram:
     return within_capacity(ZBDDManager, depth, build, deadline, title, diagram.high.size)
 
 
-def completions(cuts: Diagram, member: int, works: Array, fails: Array, title: str) -> Array:
-    """The chance that, the member having failed, some minimal cut set that has it is complete."""
+def completion_diagram(cuts: Diagram, member: int, title: str) -> Diagram:
+    """It fails where, the member having failed, some minimal cut set that has it is complete."""
     own = np.flatnonzero((cuts.members == member) & (cuts.copies == 0)).tolist()
     if not own:
-        return np.zeros(1)
+        ends, none = np.array([FAILED, WORKS], np.int32), np.zeros(0, np.int64)
+        return Diagram(ends, ends, np.array([2]), none, none, WORKS)
     depth = len(cuts.levels)
     deadline = Deadline(f"the Fussell-Vesely importance in {title}", "use the criticality")
 
@@ -58,5 +58,4 @@ def completions(cuts: Diagram, member: int, works: Array, fails: Array, title: s
             deadline.check()
         return flatten(intact[cuts.root], cuts.members[::-1], cuts.copies[::-1])
 
-    diagram = within_capacity(BDDManager, depth, build, deadline, title, cuts.high.size)
-    return diagram.evaluate(works, fails)[1]
+    return within_capacity(BDDManager, depth, build, deadline, title, cuts.high.size)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +9,11 @@ import numpy as np
 
 from rbd.checks import Array
 from rbd.errors import ModelError
-from rbd.exact import votes
-from rbd.exact.diagram import Diagram
+from rbd.exact.completion import Completions
 from rbd.exact.evaluation import Evaluator
-from rbd.exact.life import PlannedLife, module_life
 from rbd.exact.logic import Logic
-from rbd.exact.plan import Plan
-from rbd.laws.derived import HAS_FAILED, NEVER_FAILS
+from rbd.exact.moments import Moment, Snapshot
+from rbd.limit import effort_spent, foresee
 from rbd.model.addresses import Addresses
 from rbd.model.gates import Gate, leaf_label, pinned
 from rbd.model.structure import Node
@@ -26,60 +23,55 @@ from rbd.results import Result, Table
 MEASURES = ("birnbaum", "criticality", "raw", "rrw", "structural")
 
 
-@dataclass
-class Snapshot:
-    """A plan's probabilities at some times."""
+class _Figures:
+    """The measures of some parts, a row for each, from Q, Q1 - Q0, Q - Q0 and Q0."""
 
-    plan: Plan
-    evaluator: Evaluator
-    works: Array
-    fails: Array
-    solvers: Sequence[object]  # of each leaf
-    solve: Callable[[Gate], Pair]  # a module at the same times
-    summarise: Callable[[Array], Any]  # from a value at each time to what the user asked for
-
-
-def life_snapshot(life: PlannedLife, times: Array) -> Snapshot:
-    flat = times.ravel()
-    with np.errstate(all="ignore"):
-        works, fails = life.steps_at(flat)
-    return Snapshot(
-        life.plan,
-        life.evaluator,
-        works,
-        fails,
-        life.lives,
-        lambda gate: module_life(gate).tails(flat),
-        lambda values: values.reshape(values.shape[:-1] + times.shape),
-    )
+    def __init__(self, total: Array, decides: Array, gain: Array, left: Array) -> None:
+        with np.errstate(all="ignore"):
+            measures = [decides, gain / total, (left + decides) / total, total / left]
+        self.birnbaum, self.criticality, self.raw, self.rrw = (
+            m if m.ndim > 1 else m.tolist() for m in measures
+        )
 
 
 class _Analysis:
     def __init__(self, snapshot: Snapshot, logic: Callable[[], Logic]) -> None:
         self.snapshot, self._logic = snapshot, logic
+        self._completions = Completions(snapshot.plan, snapshot.evaluator)
+        leaves = slice(len(snapshot.plan.leaves))
+
+        def measure(moment: Moment, _: list[Pair]) -> Sequence[Array]:
+            birnbaum, residual = moment.steps.birnbaum[leaves], moment.steps.residual[leaves]
+            total = moment.fails[snapshot.evaluator.top][None]
+            return total, birnbaum, birnbaum * moment.fails[leaves], residual
+
+        self._total, *of_leaves = snapshot.summarise(measure, [])
+        self.of_leaves = _Figures(self._total, *of_leaves)
+
+    def of_dependent(self, step: Gate, perfect: Gate, failed: Gate) -> _Figures:
+        """A module of dependent parts is solved again, with the part held in each state."""
+        row = self.snapshot.evaluator.rows[step]
+
+        def measure(moment: Moment, variants: list[Pair]) -> Sequence[Array]:
+            tails = np.array([(moment.works[row], moment.fails[row]), *variants])
+            return *(moment.steps.birnbaum[row] * tails), moment.steps.residual[row][None]
+
+        *sides, residual = self.snapshot.summarise(measure, [perfect, failed])
+        now, best, worst = ((side[:1], side[1:]) for side in sides)
+        return _Figures(self._total, gap(best, worst), gap(best, now), residual + best[1])
+
+    def fussell_vesely(self, step: Gate, perfect: list[Gate]) -> Any:
+        row = self.snapshot.evaluator.rows[step]
+
+        def measure(moment: Moment, variants: list[Pair]) -> Sequence[Array]:
+            tails = np.array([(moment.works[row], moment.fails[row]), *variants])
+            return list(self._completions.of(step, moment) * tails)
+
+        now, *best = self.snapshot.summarise(measure, perfect)
+        chance = gap((best[0][0], best[0][1]), (now[0], now[1])) if best else now[1]
         with np.errstate(all="ignore"):
-            self.steps = snapshot.evaluator.sensitivities(snapshot.works, snapshot.fails)
-        self.total = snapshot.summarise(snapshot.fails[snapshot.evaluator.top])
-        self._families: dict[Gate, Diagram] = {}
-        self._votes: dict[Gate, Array] = {}
-        self._completions: dict[Gate, Array] = {}
-
-    @cached_property
-    def of_leaves(self) -> "_Figures":
-        rows = slice(len(self.snapshot.plan.leaves))
-        return _Figures(self, rows, 1.0, self.snapshot.fails[rows], 0.0)
-
-    def completion(self, step: Gate) -> Array:
-        """The chance that, the step having failed, a minimal cut set through it is complete."""
-        path = []
-        while step in self._parents and step not in self._completions:
-            path.append(step)
-            step = self._parents[step][0]
-        chance = self._completions.get(step, np.ones(self.snapshot.works.shape[1]))
-        for inner in reversed(path):
-            with np.errstate(all="ignore"):
-                chance = self._completions[inner] = chance * self._within(*self._parents[inner])
-        return chance
+            share = chance / self._total[0]
+        return share if share.ndim else float(share)
 
     @cached_property
     def structural(self) -> dict[object, float]:
@@ -94,59 +86,13 @@ class _Analysis:
             birnbaum = evaluator.sensitivities(works, fails).birnbaum[:, 0].tolist()
         return {_identity(leaf): birnbaum[row] for row, leaf in enumerate(plan.leaves)}
 
-    @cached_property
-    def _parents(self) -> dict[Gate, tuple[Gate, int]]:
-        steps = self.snapshot.plan.steps
-        return {m: (step, position) for step in steps for position, m in enumerate(step.members)}
-
-    def _within(self, step: Gate, position: int) -> Array:
-        snapshot = self.snapshot
-        if step.is_series:
-            return np.ones(1)
-        rows = [snapshot.evaluator.rows[member] for member in step.members]
-        works, fails = snapshot.works[rows], snapshot.fails[rows]
-        if step.kind == "vote":
-            if len(rows) == 1:
-                return votes.at_least_of_copies(step.required, step.size - 1, works[0], fails[0])[1]
-            if step not in self._votes:
-                self._votes[step] = np.add(
-                    *votes.vote_sensitivities(step.required, step.counts, works, fails)
-                )
-            return np.asarray(self._votes[step][position])
-        from rbd.exact.families import completions, minimal_sets
-
-        if step not in self._families:
-            self._families[step] = minimal_sets(step.detail, True, repr(step))
-        return completions(self._families[step], position, works, fails, repr(step))
-
-
-class _Figures:
-    """The measures of some rows of steps, given Q1 - Q0, Q - Q0 and Q0 within each step."""
-
-    def __init__(
-        self, analysis: _Analysis, rows: slice, decides: Any, gain: Any, left: Any
-    ) -> None:
-        self.gain, snapshot = gain, analysis.snapshot
-        of_step = analysis.steps.birnbaum[rows]
-        birnbaum = snapshot.summarise(of_step * decides)
-        residual = snapshot.summarise(analysis.steps.residual[rows] + of_step * left)
-        with np.errstate(all="ignore"):
-            measures = [
-                birnbaum,
-                snapshot.summarise(of_step * gain) / analysis.total,
-                (residual + birnbaum) / analysis.total,
-                analysis.total / residual,
-            ]
-        self.birnbaum, self.criticality, self.raw, self.rrw = (
-            m if m.ndim > 1 else m.tolist() for m in measures
-        )
-
 
 class PartImportance:
     """The importance of one part; of one copy, if it has several.
 
     Q is the system's probability of failure, Q1 the same with the part failed, and Q0 with the
-    part never failing.
+    part never failing by itself. A common cause is a part too: for Q1 all its members have failed,
+    and for Q0 it never strikes.
     """
 
     def __init__(
@@ -184,11 +130,10 @@ class PartImportance:
     @property
     def fussell_vesely(self) -> Any:
         """The chance that a minimal cut set with the part in it has failed, over Q."""
-        analysis = self._analysis
-        chance = analysis.completion(self._step) * self._solved().gain[self._row]
-        with np.errstate(all="ignore"):
-            share = analysis.snapshot.summarise(chance) / analysis.total
-        return share if share.ndim else float(share)
+        if _is_held(self._leaf):
+            return 0 * self.criticality
+        perfect = [] if self._step is self._leaf else [self._pinned(works=True)]
+        return self._analysis.fussell_vesely(self._step, perfect)
 
     @property
     def structural(self) -> float:
@@ -199,23 +144,20 @@ class PartImportance:
         return f"PartImportance(birnbaum={self.birnbaum}, criticality={self.criticality})"
 
     def _solved(self) -> _Figures:
-        """A module of dependent parts is solved again, with the part held in each state."""
         if self._figures is None:
-            snapshot = self._analysis.snapshot
-            row = snapshot.evaluator.rows[self._step]
-            perfect, failed = (
-                snapshot.solve(pinned(self._step.detail, self._leaf, life, self._numbers))
-                for life in (NEVER_FAILS, HAS_FAILED)
-            )
-            gain = gap(perfect, (snapshot.works[row], snapshot.fails[row]))[None]
-            self._figures = _Figures(
-                self._analysis, slice(row, row + 1), gap(perfect, failed), gain, perfect[1]
-            )
+            variants = self._pinned(works=True), self._pinned(works=False)
+            self._figures = self._analysis.of_dependent(self._step, *variants)
         return self._figures
+
+    def _pinned(self, works: bool) -> Gate:
+        return pinned(self._step.detail, self._leaf, works, self._numbers)
 
 
 class Importance(Result, Mapping[str, PartImportance]):
-    """Each part's importance, by its name or address. It iterates from the most critical down."""
+    """Each part's importance, by its name or address. It iterates from the most critical down.
+
+    A part that is held in a state, such as a house event, is not ranked, but can be looked up.
+    """
 
     def __init__(
         self,
@@ -256,10 +198,18 @@ class Importance(Result, Mapping[str, PartImportance]):
             value = value if isinstance(value, float) else value.flat[-1]
             return 0.0 if math.isnan(value) else -float(f"{value:.12g}")
 
-        return iter(sorted(self._by_label, key=rank))
+        unsolved = [part for part in self._ranked.values() if part._figures is None]
+        for done, part in enumerate(unsolved, 1):
+            before = effort_spent()
+            part._solved()
+            foresee((effort_spent() - before) * (len(unsolved) - done))
+        return iter(sorted(self._ranked, key=rank))
 
     def __len__(self) -> int:
-        return len(self._parts)
+        return len(self._ranked)
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) and not _is_held(self[str(name)]._leaf)
 
     def table(self) -> Table:
         """Fussell-Vesely is left out, as it can cost far more than the rest."""
@@ -289,7 +239,7 @@ class Importance(Result, Mapping[str, PartImportance]):
     def _parts(self) -> dict[object, PartImportance]:
         parts: dict[object, PartImportance] = {}
         for step in self._analysis.snapshot.plan.leaves:
-            for leaf in step.detail.leaves() if step.kind == "module" else [step]:
+            for leaf in _inside(step.detail) if step.kind == "module" else [step]:
                 if not any((leaf.numbers or {}).values()):
                     parts[_identity(leaf)] = PartImportance(self._analysis, step, leaf, {})
         return parts
@@ -298,20 +248,24 @@ class Importance(Result, Mapping[str, PartImportance]):
     def _by_label(self) -> dict[str, PartImportance]:
         return {leaf_label(self._addresses, part._leaf): part for part in self._parts.values()}
 
-
-def effort(importance: Importance) -> int:
-    """Roughly how many states of chains the ranking has to solve; a convolution counts as many."""
-    snapshot = importance._analysis.snapshot
-    modules = zip(snapshot.plan.leaves, snapshot.solvers, strict=True)
-    return sum(
-        len(leaf.detail.leaves()) * (500 + len(getattr(solver, "chain", range(20_000))))
-        for leaf, solver in modules
-        if leaf.kind == "module"
-    )
+    @cached_property
+    def _ranked(self) -> dict[str, PartImportance]:
+        return {label: part for label, part in self._by_label.items() if not _is_held(part._leaf)}
 
 
 class UnknownPartError(ModelError, KeyError):
     __str__ = ValueError.__str__
+
+
+def _inside(module: Gate) -> list[Gate]:
+    """Its leaves, and one more for each cause that stays with its parts as they are repaired."""
+    leaves = module.leaves()
+    causes = dict.fromkeys(leaf.cause for leaf in leaves if leaf.kind == "part")
+    return leaves + [Gate("cause", cause.system, cause=cause) for cause in causes if cause]
+
+
+def _is_held(leaf: Gate) -> bool:
+    return "state" in leaf.node.options
 
 
 def _identity(leaf: Gate) -> object:

@@ -12,6 +12,7 @@ from rbd.exact.evaluation import Evaluator
 from rbd.exact.plan import Plan
 from rbd.exact.sharing import Units, sharing_life
 from rbd.exact.standby import standby_life
+from rbd.exact.tested import mean_life_under_tests
 from rbd.laws.batch import LawBatch
 from rbd.laws.derived import HAS_FAILED, Retimed
 from rbd.laws.lifetime import Axis, JointLifetime, Lifetime
@@ -135,6 +136,9 @@ class PlannedLife(JointLifetime):
     def _mttf(self) -> float:
         if len(self.lives) == self.evaluator.size == 1:
             return self.lives[0].mean_from_zero()
+        chains = (life.chain for life in self.lives if isinstance(life, FirstPassage))
+        if intervals := {interval for chain in chains for interval in chain.intervals}:
+            return mean_life_under_tests(self, intervals)
         return super()._mttf()
 
 

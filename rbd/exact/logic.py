@@ -23,11 +23,7 @@ class Logic:
     """
 
     def __init__(self, structure: Structure) -> None:
-        top = system_gates(structure, Question.LIFE)
-        reduced: dict[Gate, Gate | bool] = {}
-        for gate in below(top):
-            reduced[gate] = _reduce(gate, reduced)
-        result = reduced[top]
+        result = _reduced(system_gates(structure, Question.LIFE))
         self.works = result is True
         self.plan: Plan | None = None
         self.dynamic: list[Gate] = []
@@ -44,6 +40,19 @@ class Logic:
             family = minimal_sets(step.detail, of_failures, repr(step))
             self._families[step.detail, of_failures] = family
         return self._families[step.detail, of_failures]
+
+
+def certain_state(top: Gate) -> bool | None:
+    """Whether it works, if the parts that are held in a state decide that."""
+    result = _reduced(top)
+    return None if isinstance(result, Gate) else result
+
+
+def _reduced(top: Gate) -> Gate | bool:
+    reduced: dict[Gate, Gate | bool] = {}
+    for gate in below(top):
+        reduced[gate] = _reduce(gate, reduced)
+    return reduced[top]
 
 
 def _reduce(gate: Gate, reduced: dict[Gate, Gate | bool]) -> Gate | bool:

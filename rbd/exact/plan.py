@@ -10,7 +10,7 @@ from rbd.exact.diagram import Diagram
 from rbd.exact.modules import Modules, coalesced, shared_resources
 from rbd.model.causes import place_causes
 from rbd.model.gates import Gate, Question, to_gates
-from rbd.model.structure import DYNAMIC, Structure
+from rbd.model.structure import DYNAMIC, Cause, Structure
 from rbd.walks import Call, below, unwind
 
 KeptDiagrams = dict[object, Diagram]
@@ -58,6 +58,14 @@ class Plan:
     @cached_property
     def leaves(self) -> list[Gate]:
         return [step for step in self.steps if not step.members]
+
+    def struck_region(self, module: Gate) -> tuple[list[Gate], list[Gate]] | None:
+        """A module's own gates and its inner modules, if only shocks make its parts dependent."""
+        region, variables = self._region(module)
+        shared = (resource for gate in region for resource, _ in self._resources.get(gate, ()))
+        is_static = not any(gate.kind in DYNAMIC or gate.halts for gate in region)
+        only_shocks = is_static and all(isinstance(resource, Cause) for resource in shared)
+        return (region, variables) if only_shocks else None
 
     def _step(self, gate: Gate) -> Call[Gate]:
         region, variables = self._region(gate)

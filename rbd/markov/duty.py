@@ -109,12 +109,12 @@ def _works(item: Item, fields: Fields, states: States, up: list[Any]) -> Any:
         return item.size - states[fields.parts[item].failed]
     members = [up[member.index] for member in item.members]
     if item.gate.kind == "network":
-        return _connected(item, members).view(np.int8)
+        return connected(item, members).view(np.int8)
     serving = states[fields.duty[item]] if item in fields.duty else members
     return (_total(serving) >= item.gate.required).view(np.int8)
 
 
-def _connected(network: Item, members: list[Any]) -> Mask:
+def connected(network: Item, members: list[Any]) -> Mask:
     topology = network.gate.node.options["topology"]
     sound: dict[int | None, Mask] = dict(enumerate(member > 0 for member in members))
     sound[None] = np.ones(members[0].size, bool)

@@ -10,12 +10,13 @@ import scipy
 
 from rbd.checks import Array, Indices, Mask
 from rbd.errors import LimitError
-from rbd.limit import Deadline, current_limits
+from rbd.limit import Deadline, current_limits, foresee, spend
 from rbd.markov import duty
 from rbd.markov.fields import Fields, States
 from rbd.markov.index import StateIndex
 from rbd.markov.lumping import Lumping
 from rbd.markov.rules import Rules
+from rbd.markov.size import fewest_states
 from rbd.model.gates import Gate
 from rbd.model.unfolded import Unfolded
 
@@ -23,6 +24,7 @@ Sparse: TypeAlias = Any  # a scipy.sparse.csr_array, whose stubs do not follow i
 
 _BATCH_CELLS = 20_000_000
 _BYTES_PER_STATE = 300
+_EFFORT_PER_STATE = 2e-5  # to find it and to solve for it
 
 
 @dataclass
@@ -30,7 +32,13 @@ class Chain:
     rates: Sparse  # between different states
     initial: Array
     up: Mask
-    tests: dict[float, Sparse] = field(default_factory=dict)  # the jump at each test interval
+    # Each test's interval and jump, in the order in which tests that fall together are made.
+    tests: list[tuple[float, Sparse]] = field(default_factory=list)
+
+    @property
+    def intervals(self) -> tuple[float, ...]:
+        """Of its proof tests, the shortest first."""
+        return tuple(sorted({interval for interval, _ in self.tests}))
 
     def __len__(self) -> int:
         return self.initial.size
@@ -71,10 +79,11 @@ class _Search:
         self.index = StateIndex(self.fields.sizes)
         width = len(self.fields.sizes) * self.fields.dtype.itemsize
         self.most = current_limits().states * _BYTES_PER_STATE // max(width, _BYTES_PER_STATE)
-        self.entries: dict[float | None, list[tuple[Any, Any, Any]]] = defaultdict(list)
+        self.entries: dict[int | None, list[tuple[Any, Any, Any]]] = defaultdict(list)
         self.found: list[States] = []
 
     def run(self) -> Generated:
+        self._check_size(fewest_states(self.fields, self.stop_when_down))
         if self._reaches_all_combinations():
             self._check_size(math.prod(self._ranges()))
             if self.rules.is_plain and not any(site.shocks for site in self.fields.model.sites):
@@ -93,7 +102,8 @@ class _Search:
         return self._assemble(start, chance)
 
     def _expand(self, states: States, offset: int) -> None:
-        outcomes: list[tuple[float | None, Indices, Array, States]] = []
+        spend(states.size * len(self.fields.parts) * 1.5e-8 + 1e-4 * len(self.fields.parts))
+        outcomes: list[tuple[int | None, Indices, Array, States]] = []
         for event in self.rules.events(states, duty.working(self.fields, states)):
             if (which := np.flatnonzero(event.rate)).size:
                 after = states[:, which]
@@ -102,10 +112,10 @@ class _Search:
         if outcomes:
             _, origins, rates, results = zip(*outcomes, strict=True)
             outcomes = [(None, np.concatenate(origins), np.concatenate(rates), np.hstack(results))]
-        for interval in self.rules.test_intervals:
+        for test, (_, parts) in enumerate(self.rules.tests):
             after = states.copy()
-            self.rules.proof_test(interval, after)
-            outcomes.append((interval, np.arange(after.shape[1]), np.ones(after.shape[1]), after))
+            self.rules.proof_test(parts, after)
+            outcomes.append((test, np.arange(after.shape[1]), np.ones(after.shape[1]), after))
         for kind, which, rate, after in outcomes:
             after, origin, chance = self.rules.settle(states[:, which], after)
             entry = (offset + which[origin], self._number(after), rate[origin] * chance)
@@ -126,13 +136,13 @@ class _Search:
         up = duty.working(self.fields, states)[-1] > 0
         if self.stop_when_down:
             up = np.r_[up, False]
-            for interval in self.rules.test_intervals:
-                self.entries[interval].append(([up.size - 1], np.array([-1]), [1.0]))
+            for test in range(len(self.rules.tests)):
+                self.entries[test].append(([up.size - 1], np.array([-1]), [1.0]))
 
-        def matrix(kind: float | None) -> Sparse:
+        def matrix(kind: int | None) -> Sparse:
             return sparse(up.size, [(a, b % up.size, rate) for a, b, rate in self.entries[kind]])
 
-        tests = {interval: matrix(interval) for interval in self.rules.test_intervals}
+        tests = [(interval, matrix(test)) for test, (interval, _) in enumerate(self.rules.tests)]
         initial = np.bincount(start % up.size, chance, up.size).astype(float)
         return Generated(Chain(matrix(None), initial, up, tests), self.fields, states)
 
@@ -156,6 +166,7 @@ class _Search:
     def _all_combinations(self) -> Generated:
         """No search is needed: a state's key is its number, and an event adds a constant to it."""
         sizes = self.fields.sizes
+        spend(math.prod(sizes) * len(sizes) * 5e-8)
         states = np.indices(sizes[::-1], self.fields.dtype).reshape(len(sizes), -1)[::-1]
         up = duty.working(self.fields, states)
         entries = []
@@ -177,3 +188,4 @@ class _Search:
                 "the same laws so that they lump, give crews to smaller nested systems, "
                 "use simulate(), or raise rbd.limits(states=...)"
             )
+        foresee(size * _EFFORT_PER_STATE)

@@ -30,7 +30,9 @@ class FirstPassage(JointLifetime):
     @cached_property
     def _curves(self) -> Transient | Periodic:
         chain = self.chain
-        return Periodic(chain) if chain.tests else Transient(chain, chain.rewards())
+        if chain.tests:
+            return Periodic(chain, chain.rewards(), self._title, stops=True)
+        return Transient(chain, chain.rewards())
 
     def unresolved(self, t: Array) -> Array:
         if isinstance(self._curves, Transient):

@@ -1,81 +1,134 @@
 """A chain whose hidden failures are revealed by proof tests at fixed intervals."""
 
+import math
+import threading
 from functools import cached_property
 
 import numpy as np
 import scipy
 
 from rbd.checks import Array, Indices
-from rbd.errors import LimitError
+from rbd.limit import spend
 from rbd.markov.generation import Chain, Sparse
-from rbd.markov.squaring import MOST_STATES, Powers, Propagator
+from rbd.markov.marching import Marching
+from rbd.markov.outlook import Outlook
+from rbd.markov.pattern import Pattern
+from rbd.markov.squaring import Powers, Propagator
 from rbd.markov.stationary import limit_distribution, mean_reward_to_failure
-from rbd.numerics.quadrature import integrate_many
-from rbd.numerics.schedule import common_period, split_time, tests_until
+from rbd.numerics import schedule
+from rbd.numerics.panels import numbered
+
+_SHORT_PERIOD = 5000  # in tests; of a longer one, only as much as is asked for is multiplied out
+_MOST_CELLS = 60_000_000  # of all matrices together
+_POINTS = 50_000
 
 
 class Periodic:
-    """Whole periods are crossed by powers of one matrix, so a far time costs little."""
+    """A small chain crosses whole periods by powers of one matrix, so a far time costs little.
 
-    def __init__(self, chain: Chain) -> None:
-        if len(chain) > MOST_STATES:
-            raise LimitError(
-                f"a chain with proof tests may have {MOST_STATES:,} states, and this one has "
-                f"{len(chain):,}; use simulate()"
-            )
-        self._chain, self._rewards = chain, chain.rewards()
-        self._propagator = Propagator(chain.rates)
-        self.period = common_period(chain.tests)
-        self._tests = tests_until(chain.tests, self.period)
-        size, gaps = len(chain), {}
-        self._legs = []
-        for start, end in zip(self._tests[:-1], self._tests[1:], strict=True):
-            gap = float(f"{end - start:.13g}")
-            if gap not in gaps:
-                gaps[gap] = self._propagator.advance(np.eye(size), np.full(size, gap))
-            due = [jump for every, jump in chain.tests.items() if _is_multiple(end, every)]
-            self._legs.append((gaps[gap], due))
-        self._whole = np.eye(size)
-        for leg in range(len(self._legs)):
-            self._whole = self._cross(self._whole, leg)
-        self._powers = Powers(self._whole)
+    One whose matrices would cost more than that saves is left to ``Marching``.
+    """
+
+    def __init__(self, chain: Chain, rewards: Array, title: str, stops: bool = False) -> None:
+        self._chain, self._rewards, self._title = chain, rewards, title
+        self._period = schedule.common_period(chain.intervals)
+        self._marching = Marching(chain, rewards, stops, title)
+        self._patterns: dict[float, Pattern | None] = {}
+        self._lock = threading.RLock()
 
     def __call__(self, times: Array) -> Array:
-        """The chain's rewards at each time."""
-        forever = np.isinf(times)
-        periods, offsets = split_time(np.where(forever, 0, times), self.period)
-        distinct, which = np.unique(periods, return_inverse=True)
-        starts = self._powers.apply(np.tile(self._chain.initial, (distinct.size, 1)), distinct)
-        values = self._within_period(starts, which, offsets, times)
-        if forever.any():
-            values[forever] = self._settled @ self._rewards
-        return values
+        """A row for each time."""
+        return self._rewards_at(times).T
+
+    def _rewards_at(self, times: Array) -> Array:
+        with self._lock:
+            end = self._end_for(times.max())
+            if (pattern := self._pattern(end)) is None:
+                return self._marching(times)
+            if end < self._period:
+                first = np.zeros(times.size, np.int64)
+                return self._within(pattern, self._chain.initial[None], first, times, times)
+            forever = np.isinf(times)
+            finite = np.where(forever, 0, times)
+            periods, offsets = schedule.split_time(finite, end)
+            distinct, which = numbered(periods)
+            starts = self._powers.apply(np.tile(self._chain.initial, (distinct.size, 1)), distinct)
+            values = self._within(pattern, starts, which, offsets, finite)
+            if forever.any():
+                values[:, forever] = (self._settled @ self._rewards)[:, None]
+            return values
 
     def long_run(self, times: Array) -> Array:
-        """The rewards at each time after a start of the pattern, long after the first."""
-        offsets = split_time(times, self.period)[1]
-        return self._within_period(
-            self._settled[None, :], np.zeros(times.size, int), offsets, times
-        )
+        """A row for each time after a start of the pattern, long after the first."""
+        with self._lock:
+            if (pattern := self._pattern(self._end_for(math.inf))) is None:
+                return self._marching.long_run(times).T
+            offsets, first = schedule.split_time(times, self._period)[1], np.zeros(times.size, int)
+            return self._within(pattern, self._settled[None], first, offsets, times).T
 
     def mttf(self) -> float:
         """For a chain that stops when down: the up time of each period, summed."""
+        with self._lock:
+            if (pattern := self._pattern(self._end_for(math.inf))) is None:
+                return self._marching.mttf()
+            chain, time_up = self._chain, pattern.whole[:-1, -1]
+            return mean_reward_to_failure(self._embedded, chain.initial, chain.up, time_up)
+
+    def _end_for(self, horizon: float) -> float:
+        """How far the pattern must go."""
+        intervals = self._chain.intervals
+        if schedule.count_tests(intervals, self._period) <= _SHORT_PERIOD:
+            return self._period
+        end = 16 * intervals[0]
+        while end <= horizon and end < self._period:
+            if end > schedule.MOST_TESTS / 4 * intervals[0] and self._period == math.inf:
+                raise schedule.never_repeats(intervals, self._title)
+            end *= 4
+        return min(end, self._period)
+
+    def _pattern(self, end: float) -> Pattern | None:
+        if end not in self._patterns:
+            pattern, size = Pattern(self._chain, end), len(self._chain)
+            squarings = math.log2(2 + self._propagator.pace * self._chain.intervals[0])
+            effort = 4e-11 * size**3 * (pattern.multiplications + 3 * squarings) + 1e-6 * size**2
+            effort += 1e-8 * size**2 * pattern.matrices
+            fits = size**2 * (pattern.matrices + 2 * squarings) <= _MOST_CELLS
+            is_quicker = effort < max(
+                0.5, self._marching.effort(end if end < self._period else 5 * end)
+            )
+            if fits and is_quicker:
+                spend(effort)
+                pattern.multiply(self._across)
+            self._patterns[end] = pattern if fits and is_quicker else None
+        return self._patterns[end]
+
+    def _across(self, gaps: Array) -> Array:
         size = len(self._chain)
+        rows = self._propagator.advance(
+            np.tile(np.eye(size), (gaps.size, 1)), np.repeat(gaps, size)
+        )
+        matrices = np.zeros((gaps.size, size + 1, size + 1))
+        matrices[:, :size, :size] = rows.reshape(gaps.size, size, size)
+        matrices[:, :size, size], matrices[:, size, size] = self._outlook.gathered(gaps), 1
+        return matrices
 
-        def up_at(x: Array, state: Indices) -> Array:
-            rows = np.eye(size)[np.broadcast_to(state, x.shape).ravel()]
-            up = self._propagator.advance(rows, np.exp(x).ravel()) @ self._rewards[:, 0]
-            return up.reshape(x.shape) * np.exp(x)
+    @cached_property
+    def _propagator(self) -> Propagator:
+        return Propagator(self._chain.rates)
 
-        gaps = np.diff(self._tests)
-        up_time, rows, within = np.zeros(size), np.eye(size), {}
-        for leg, gap in enumerate(gaps):
-            if id(self._legs[leg][0]) not in within:
-                edges = np.tile(np.log(gap) - np.array([45.0, 20, 10, 5, 2, 0]), (size, 1))
-                within[id(self._legs[leg][0])] = integrate_many(up_at, edges, "the MTTF")
-            up_time += rows @ within[id(self._legs[leg][0])]
-            rows = self._cross(rows, leg)
-        return mean_reward_to_failure(self._embedded, self._chain.initial, self._chain.up, up_time)
+    @cached_property
+    def _outlook(self) -> Outlook:
+        return Outlook(self._propagator, self._rewards, self._chain.intervals[0])
+
+    @property
+    def _whole(self) -> Array:
+        pattern = self._patterns[self._period]
+        assert pattern is not None
+        return pattern.whole[:-1, :-1]
+
+    @cached_property
+    def _powers(self) -> Powers:
+        return Powers(self._whole)
 
     @cached_property
     def _embedded(self) -> Sparse:
@@ -86,27 +139,15 @@ class Periodic:
     def _settled(self) -> Array:
         return limit_distribution(self._embedded, self._chain.initial)
 
-    def _cross(self, rows: Array, leg: int) -> Array:
-        gap, due = self._legs[leg]
-        rows = rows @ gap
-        for jump in due:
-            rows = rows @ jump
-        return rows
-
-    def _within_period(self, starts: Array, which: Indices, offsets: Array, times: Array) -> Array:
-        slack = 1e-15 * np.where(np.isinf(times), 0, times)
-        legs = (
-            np.minimum(np.searchsorted(self._tests, offsets + slack, "right"), len(self._legs)) - 1
-        )
-        values = np.empty((offsets.size, 3))
-        for leg in range(legs.max() + 1):
-            here = np.flatnonzero(legs == leg)
-            for part in np.array_split(here, 1 + here.size * len(self._chain) // 1_000_000):
-                since = np.maximum(offsets[part] - self._tests[leg], 0)
-                values[part] = self._propagator.advance(starts[which[part]], since) @ self._rewards
-            starts = self._cross(starts, leg)
+    def _within(
+        self, pattern: Pattern, starts: Array, which: Indices, offsets: Array, times: Array
+    ) -> Array:
+        legs, since = schedule.leg_of(pattern.tests, offsets, times)
+        values, size = np.empty((self._rewards.shape[1], times.size)), len(self._chain)
+        for first in range(0, times.size, _POINTS):
+            part = slice(first, first + _POINTS)
+            keys, place = numbered(which[part] * pattern.tests.size + legs[part])
+            spend(1e-7 * place.size + keys.size * size * (5e-8 + 3e-10 * size))
+            after = pattern.carried(starts, *np.divmod(keys.astype(np.int64), pattern.tests.size))
+            values[:, part] = self._outlook.after(after, place, since[part])
         return values
-
-
-def _is_multiple(time: float, interval: float) -> bool:
-    return bool(abs(time / interval - round(time / interval)) < 1e-9)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +35,14 @@ class Rules:
             for site in model.sites
             for cause, parts in site.shocks.items()
         ]
-        self.test_intervals = sorted({p.test_interval for p in model.parts if p.test_interval})
+        # Parts that are found together queue in the order of mention, whatever their intervals.
+        tested = [(part.test_interval, part) for part in model.parts if part.test_interval]
+        if not fields.queues:
+            tested.sort(key=itemgetter(0))
+        self.tests = [
+            (interval, [part for _, part in run])
+            for interval, run in groupby(tested, itemgetter(0))
+        ]
         # Then each event moves one count by one, and the states are all the combinations.
         self.is_plain = len(fields.sizes) == len(model.parts) and not model.symmetries
 
@@ -71,16 +80,16 @@ class Rules:
             any_left = sum(up[part.index] > 0 for part in parts) > 0
             yield Event(rate * any_left * _running(site, up), partial(self._shock, parts))
 
-    def proof_test(self, interval: float, states: States) -> None:
-        """Reveal the failures of the parts that are tested at this interval."""
-        for part, own in self.fields.parts.items():
-            if part.test_interval == interval and own.hidden is not None:
-                if own.repair is None:
-                    states[own.failed] -= states[own.hidden]
-                    states[own.hidden] = 0
-                while (found := np.flatnonzero(states[own.hidden])).size:
-                    states[own.hidden, found] -= 1
-                    self._report(part, states, found)
+    def proof_test(self, parts: list[Item], states: States) -> None:
+        """Reveal the failures of these parts."""
+        for part in parts:
+            own = self.fields.parts[part]
+            if own.repair is None:
+                states[own.failed] -= states[own.hidden]
+                states[own.hidden] = 0
+            while (found := np.flatnonzero(states[own.hidden])).size:
+                states[own.hidden, found] -= 1
+                self._report(part, states, found)
 
     def settle(self, before: States, after: States) -> tuple[States, Indices, Array]:
         """Make the take-overs, then put members that are alike into one order."""

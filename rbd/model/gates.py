@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
 
-from rbd.laws.derived import NEVER_FAILS
+from rbd.laws.derived import HAS_FAILED, NEVER_FAILS
 from rbd.laws.lifetime import Lifetime
 from rbd.model.addresses import Addresses
 from rbd.model.structure import DYNAMIC, Cause, Node, Structure
@@ -107,21 +107,45 @@ def to_gates(structure: Structure, question: Question) -> Gate:
     return gates[structure.root]
 
 
-def pinned(top: Gate, leaf: Gate, life: Lifetime, numbers: Mapping[Node, int]) -> Gate:
-    """The gates with one leaf held to a state, in the copies that ``numbers`` picks."""
-    changed = {leaf: replace(leaf, life=life, restored=False)}
-    for gate in below(top):
+def pinned(top: Gate, leaf: Gate, works: bool, numbers: Mapping[Node, int]) -> Gate:
+    """The gates with one leaf held to a state, in the copies that ``numbers`` picks.
+
+    A part that works has no failures of its own, but is still struck by its common cause, and is
+    then repaired. A cause that stays with its parts is held through them.
+    """
+    gates, life = list(below(top)), NEVER_FAILS if works else HAS_FAILED
+    if leaf in gates:
+        is_struck = works and leaf.kind == "part" and leaf.cause is not None
+        changed = {leaf: replace(leaf, life=life, restored=leaf.restored and is_struck)}
+    else:
+        changed = {
+            part: replace(part, cause=None)
+            if works
+            else replace(part, cause=None, life=life, restored=False)
+            for part in gates
+            if part.cause is leaf.cause
+        }
+    picked = set(leaf.node.scopes())
+    for gate in gates:
         if any(member in changed for member in gate.members):
             runs = []
             for member, count in zip(gate.members, gate.copies, strict=True):
-                if member in changed and count:
+                if member in changed and count and member.node in picked:
                     before = numbers.get(member.node, 0)
                     split = [(member, before), (changed[member], 1), (member, count - before - 1)]
-                    runs += [run for run in split if run[1]]
+                    runs += [(_cloned(block), length) for block, length in split if length]
                 else:
                     runs.append((changed.get(member, member), count))
             changed[gate] = replace(gate, members=[m for m, _ in runs], copies=[n for _, n in runs])
     return changed[top]
+
+
+def _cloned(top: Gate) -> Gate:
+    """Runs of copies share nothing, so each needs gates of its own."""
+    clones: dict[Gate, Gate] = {}
+    for gate in below(top):
+        clones[gate] = replace(gate, members=[clones[member] for member in gate.members])
+    return clones[top]
 
 
 def _rule(node: Node, with_repair: bool) -> str:

@@ -9,10 +9,12 @@ from typing import Any
 from rbd.laws.base import Law
 from rbd.laws.derived import HAS_FAILED, NEVER_FAILS, aged, hazard_share
 from rbd.laws.lifetime import Axis, Lifetime
+from rbd.laws.standard import Constant
 from rbd.model.graph import Graph
 from rbd.walks import below
 
 DYNAMIC = ("standby", "load_sharing")
+_INSTANT = Constant(value=0)
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -90,8 +92,10 @@ class Node:
 
     @property
     def repair(self) -> Law | None:
-        """A part that is held in a state is not repaired."""
-        return None if "state" in self.options else self.options.get("repair")
+        """None for a part that is held in a state, and for one that its test restores at once."""
+        repair: Law | None = self.options.get("repair")
+        at_test = "test_interval" in self.options and repair == _INSTANT
+        return None if "state" in self.options or at_test else repair
 
     @property
     def test_interval(self) -> float | None:

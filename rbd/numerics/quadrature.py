@@ -4,12 +4,14 @@ SciPy's routines take one integral a call, or refine all of them together. A con
 thousands of integrals, each with its own peak and its own relative tolerance.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from rbd.checks import Array, Indices
 from rbd.errors import ConvergenceError
+from rbd.limit import foresee
 
 TOLERANCE = 1e-10
 _MOST_PANELS = 2_000_000
@@ -57,24 +59,57 @@ def integrate_many(
     integral the panel belongs to. It must not be negative. Panels are halved until the error is
     within the relative ``tolerance``, or is ``negligible``; else ConvergenceError names ``what``.
     """
+    totals = np.zeros(len(edges))
+    for row, _, _, values in refined(
+        lambda x, row: integrand(x, row)[None], edges, what, tolerance, negligible
+    ):
+        totals += np.bincount(row, values[0], len(edges))
+    return totals
+
+
+class Settled(NamedTuple):
+    """Panels that need no more halving, and the integral of each curve over each."""
+
+    row: Indices
+    low: Array
+    high: Array
+    values: Array
+
+
+def refined(
+    integrand: Callable[[Array, Indices], Array],
+    edges: Array,
+    what: str,
+    tolerance: float | Array,
+    negligible: float | Array,
+    batch: int = _BATCH,
+) -> Iterator[Settled]:
+    """As ``integrate_many``, for an integrand that has a first axis of several curves."""
     size = len(edges)
     row = np.repeat(np.arange(size), edges.shape[1] - 1)
     low, high = edges[:, :-1].ravel(), edges[:, 1:].ravel()
     row, low, high = row[high > low], low[high > low], high[high > low]
-    settled = np.zeros(size)
+    settled: Array = np.zeros(size)
+
+    def by_row(values: Array, rows: Indices) -> Array:
+        places = rows + size * np.arange(len(values))[:, None]
+        sums = np.bincount(places.ravel(), values.ravel(), size * len(values))
+        return sums.reshape(-1, size).astype(float)
+
     while row.size:
-        value, error = _apply_rule(integrand, row, low, high)
+        value, error = _apply_rule(integrand, row, low, high, batch)
         if row.size > _MOST_PANELS or not np.isfinite(value).all():
             raise ConvergenceError(f"the integral for {what} does not converge")
-        total = settled + np.bincount(row, value, size)
+        total = settled + by_row(value, row)
         middle = (low + high) / 2
-        split = error > (0.1 * tolerance * total + negligible)[row]
+        split = (error > (0.1 * tolerance * total + negligible)[:, row]).any(axis=0)
         if (split & ((middle <= low) | (middle >= high))).any():
             raise ConvergenceError(f"the integral for {what} does not converge")
-        settled += np.bincount(row[~split], value[~split], size)
+        done = Settled(row[~split], low[~split], high[~split], value[:, ~split])
+        yield done
+        settled = settled + by_row(done.values, done.row)
         row = np.tile(row[split], 2)
         low, high = np.r_[low[split], middle[split]], np.r_[middle[split], high[split]]
-    return settled
 
 
 def integrate(function: Callable[[Array], Array], edges: Array, what: str) -> float:
@@ -94,17 +129,18 @@ def fixed_rule(edges: Array) -> tuple[Array, Array]:
 
 
 def _apply_rule(
-    integrand: Callable[[Array, Indices], Array], row: Indices, low: Array, high: Array
+    integrand: Callable[[Array, Indices], Array], row: Indices, low: Array, high: Array, batch: int
 ) -> tuple[Array, Array]:
-    value, error = np.empty(row.size), np.empty(row.size)
-    for start in range(0, row.size, _BATCH):
-        part = slice(start, start + _BATCH)
+    values, errors = [], []
+    for start in range(0, row.size, batch):
+        foresee(0)
+        part = slice(start, start + batch)
         half = (high[part] - low[part]) / 2
         points = (low[part] + half)[:, None] + half[:, None] * np.r_[_NODES, _ENDS]
-        heights, ends = np.split(integrand(points, row[part, None]), [_NODES.size], axis=1)
-        unseen = np.abs(np.where(np.isfinite(ends), ends - heights @ _TO_ENDS, 0)).sum(axis=1)
-        value[part] = half * (heights @ _WEIGHTS)
-        error[part] = half * (
-            np.abs(heights @ (_WEIGHTS - _GAUSS_WEIGHTS)) + (1 + _NODES[0]) * unseen
+        heights, ends = np.split(integrand(points, row[part, None]), [_NODES.size], axis=-1)
+        unseen = np.abs(np.where(np.isfinite(ends), ends - heights @ _TO_ENDS, 0)).sum(axis=-1)
+        values.append(half * (heights @ _WEIGHTS))
+        errors.append(
+            half * (np.abs(heights @ (_WEIGHTS - _GAUSS_WEIGHTS)) + (1 + _NODES[0]) * unseen)
         )
-    return value, error
+    return np.hstack(values), np.hstack(errors)

@@ -1,15 +1,17 @@
 """When periodic proof tests fall."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection
 from fractions import Fraction
 
 import numpy as np
 
-from rbd.checks import Array
+from rbd.checks import Array, Indices, Mask
 from rbd.errors import LimitError
 
-MOST_TESTS = 50_000
+MOST_TESTS = 2_000_000
+_ROUNDING = 1e-13  # tests that are this near each other, beside their time, are made together
+_LARGEST_DENOMINATOR = 50_000
 
 
 def split_time(times: Array, interval: float) -> tuple[Array, Array]:
@@ -21,33 +23,61 @@ def split_time(times: Array, interval: float) -> tuple[Array, Array]:
     return tests, np.clip(times - tests * interval, 0, interval)
 
 
-def common_period(intervals: Iterable[float]) -> float:
-    """The time after which the pattern of tests repeats."""
-    shortest, *others = sorted(intervals)
-    ratios = [Fraction(other / shortest).limit_denominator(MOST_TESTS) for other in others]
-    repeats = math.lcm(*(ratio.numerator for ratio in ratios))
-    exact = all(
-        math.isclose(ratio * shortest, other, rel_tol=1e-12)
-        for ratio, other in zip(ratios, others, strict=True)
+def ratio(first: float, second: float) -> Fraction | None:
+    """The first interval over the second, if that is a plain fraction."""
+    longer, shorter = max(first, second), min(first, second)
+    fraction = Fraction(longer / shorter).limit_denominator(_LARGEST_DENOMINATOR)
+    if not math.isclose(fraction * shorter, longer, rel_tol=1e-12):
+        return None
+    return fraction if first >= second else 1 / fraction
+
+
+def count_tests(intervals: Collection[float], span: float) -> float:
+    return sum(span / interval for interval in intervals)
+
+
+def common_period(intervals: Collection[float]) -> float:
+    """The time after which the pattern of tests repeats; infinity if that takes too many tests."""
+    shortest = min(intervals)
+    ratios = [ratio(interval, shortest) for interval in intervals]
+    if None in ratios:
+        return math.inf
+    repeats = math.lcm(*(fraction.numerator for fraction in ratios if fraction))
+    return repeats * shortest if repeats <= MOST_TESTS else math.inf
+
+
+def never_repeats(intervals: Collection[float], what: str) -> LimitError:
+    listed = ", ".join(f"{interval:g}" for interval in sorted(intervals))
+    return LimitError(
+        f"the test intervals {listed} of {what} do not repeat within {MOST_TESTS:,} tests; "
+        "round them to multiples of one interval, or use simulate()"
     )
-    if repeats > MOST_TESTS or not exact:
-        listed = ", ".join(f"{interval:g}" for interval in (shortest, *others))
-        raise LimitError(
-            f"the test intervals {listed} do not repeat within {MOST_TESTS:,} tests; "
-            "round them to multiples of one interval, or use simulate()"
-        )
-    return repeats * shortest
 
 
-def tests_until(intervals: Iterable[float], end: float) -> Array:
+def tests_until(intervals: Collection[float], end: float) -> Array:
     """Zero, the times of the tests before ``end``, and ``end``."""
     times = [np.array([0.0, end])]
     for interval in intervals:
-        if end / interval > MOST_TESTS:
+        if end / interval > MOST_TESTS * (1 + _ROUNDING):
             raise LimitError(
                 f"there are more than {MOST_TESTS:,} proof tests before {end:g}; "
                 "steady_state() gives the long-run mean"
             )
         times.append(interval * np.arange(1, math.floor(end / interval) + 1))
     merged = np.unique(np.minimum(np.concatenate(times), end))
-    return np.asarray(merged[np.r_[np.diff(merged) > 1e-13 * merged[1:], True]])
+    return np.asarray(merged[np.r_[np.diff(merged) > _ROUNDING * merged[1:], True]])
+
+
+def falls_due(tests: Array, interval: float) -> Mask:
+    """For each of ``tests_until`` but the first, whether it is a test of this interval."""
+    return np.diff(np.floor(tests / interval * (1 + 2 * _ROUNDING))) > 0
+
+
+def leg_of(tests: Array, offsets: Array, times: Array) -> tuple[Indices, Array]:
+    """The last of ``tests_until`` before each offset, and the time since that test.
+
+    The offsets come from ``times``, and have their rounding.
+    """
+    slack = np.minimum(1e-15 * times, 1e-3 * tests[1])
+    legs = np.minimum(np.searchsorted(tests, offsets + slack, "right"), tests.size - 1) - 1
+    return legs, np.maximum(offsets - tests[legs], 0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from rbd.checks import Array
 from rbd.errors import REFUSALS, LimitError, RbdError
-from rbd.exact.importance import Importance, effort
+from rbd.exact.importance import Importance
 from rbd.markov.chain import SteadyState
 from rbd.model.structure import Structure
 from rbd.results import Result, Table
@@ -196,11 +196,6 @@ def summarise(system: System, times: Array | None = None) -> Summary:
 
 def ranking(importance: Importance) -> dict[str, dict[str, float]]:
     """The most critical parts."""
-    if effort(importance) > _AFFORDABLE_STATES:
-        raise LimitError(
-            "it takes long here, as each dependent part needs two more solves; "
-            "call System.importance"
-        )
     names = ("copies", "criticality", "birnbaum", "raw", "rrw")
     return {
         label: {name: getattr(importance[label], name) for name in names}

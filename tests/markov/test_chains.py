@@ -149,3 +149,18 @@ def test_an_aged_erlang_unit_starts_in_a_later_stage():
     first = rbd.Component("a", rbd.Erlang(stages=2, rate=1))
     system = rbd.System(rbd.standby(first, rbd.Component("b", rbd.Exponential(rate=1))))
     assert system.given(ages={"a": 3}).mttf() == close(2 + 1 / 4)
+
+
+@pytest.mark.parametrize(("stages", "queue"), [(100, "priority"), (12, "fifo")])
+def test_a_chain_that_cannot_fit_is_refused_before_it_is_built(stages, queue, monkeypatch):
+    from rbd.markov import generation
+
+    monkeypatch.setattr(generation._Search, "_expand", None)
+    pairs = (
+        rbd.parallel(repairable(f"a{i}", 1e-3 * (i + 1), 1), repairable(f"b{i}", 1e-4 * (i + 1), 2))
+        for i in range(stages)
+    )
+    system = rbd.System(rbd.series(*pairs), crews=1, queue=queue)
+    for ask in (system.steady_state, lambda: system.mttf(repair=True)):
+        with pytest.raises(rbd.LimitError, match="more than"):
+            ask()
