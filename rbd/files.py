@@ -3,11 +3,14 @@
 import os
 import secrets
 import shutil
+import threading
 from pathlib import Path
 
 from rbd.errors import RbdError
 
 StrPath = str | os.PathLike[str]
+
+writing = threading.Lock()  # whoever ends the process takes it first, so that no draft is left
 
 
 def write_atomically(path: StrPath, content: str | bytes) -> None:
@@ -18,7 +21,8 @@ def write_atomically(path: StrPath, content: str | bytes) -> None:
         if target.exists() and not target.is_file():
             target.write_bytes(data)  # a pipe or a device must not be replaced
         else:
-            _replace(target.resolve(), data)
+            with writing:
+                _replace(target.resolve(), data)
     except OSError as error:
         raise RbdError(f"cannot write {path}: {error.strerror or error}") from error
 

@@ -21,7 +21,9 @@ from rbd.laws.adapter import as_law
 from rbd.laws.fitting import Fit
 from rbd.laws.standard import Lognormal
 from rbd.model.blocks import Component
-from rbd.studies.summary import axis_heading, useful_times
+from rbd.simulation.intervals import Estimate
+from rbd.studies.findings import axis_heading
+from rbd.studies.summary import useful_times
 from rbd.studies.sweeps import Sweep
 from rbd.studies.uncertainty import Band
 from rbd.system import System
@@ -205,6 +207,20 @@ def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
     ax.set_xticks(ages, [f"{age:g}" for age in ages])
     ax.minorticks_off()
     ax.legend(frameon=False, loc="lower right")
+    return ax
+
+
+def estimated(
+    system: System, t: Array, curve: Estimate, title: str, ax: "Axes", style: dict[str, Any]
+) -> "Axes":
+    """For the report: simulated points with their intervals."""
+    _curve(system, t, curve.value, title, ax, {**style, "ls": "", "marker": "o", "markersize": 4})
+    ax.vlines(t, *curve.interval, color=ax.lines[-1].get_color(), lw=1.2)
+    ax.update_datalim([(0, np.max(curve.interval[1])), (1.02 * t.max(), np.max(curve.interval[1]))])
+    if title == "unreliability":
+        return _logarithmic(ax)
+    ax.update_datalim([(0, 0)])
+    ax.autoscale_view()
     return ax
 
 

@@ -1,7 +1,7 @@
 """System: a thin front that picks a method and delegates."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import cached_property, partial
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import networkx as nx
 
 from rbd import checks
-from rbd.availability.explanation import Explanation, explain
+from rbd.availability.explanation import Engine, Explanation, explain
 from rbd.availability.figures import Availability
 from rbd.availability.process import DOWN, FAILURES, UP
 from rbd.checks import Array, Times
@@ -242,11 +242,8 @@ class System(Block):
 
     def explain(self) -> Explanation:
         """Which method solves which part, its size, and its accuracy."""
-        engines: dict[str, Callable[[], Any]] = {"no repair": lambda: self._unrepaired}
-        if self.is_repairable:
-            engines["first failure with repair"] = lambda: self._repaired_until_failure
-            engines["availability"] = lambda: self._repaired
-        return explain(engines)
+        questions = list(Question) if self.is_repairable else [Question.LIFE]
+        return explain(questions, partial(engine_of, self))
 
     def simulate(
         self,
@@ -369,6 +366,12 @@ def structure_of(system: System) -> Structure:
     if not isinstance(system, System):
         raise ModelError(f"expected a System, not {system!r:.80}; wrap a block in rbd.System()")
     return system._structure
+
+
+def engine_of(system: System, question: Question) -> Engine:
+    if question is Question.AVAILABILITY:
+        return system._repaired
+    return system._life(repair=question is Question.FIRST_FAILURE)
 
 
 def importance_until(system: System, horizon: float) -> Importance:

@@ -1,7 +1,7 @@
 """Which method solves which part of a system, at what size and to what accuracy."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,8 +18,16 @@ from rbd.laws.lifetime import Lifetime
 from rbd.laws.tabulated import Tabulated
 from rbd.markov.generation import Chain
 from rbd.markov.passage import FirstPassage
+from rbd.model.gates import Question
 from rbd.results import Result, Table
 
+Engine = PlannedLife | Availability
+
+_TITLES = {
+    Question.LIFE: "no repair",
+    Question.FIRST_FAILURE: "first failure with repair",
+    Question.AVAILABILITY: "availability",
+}
 _CLOSED, _NUMERICAL = "1e-10", "1e-8"
 _MOST_NAMED = 8
 _Method = tuple[str, str, str] | None  # the method, its size and its accuracy; None if closed
@@ -43,11 +51,12 @@ class Explanation(Result):
         return Table([name.replace("_", " ") for name in Step._fields], self.steps)
 
 
-def explain(engines: dict[str, Callable[[], PlannedLife | Availability]]) -> Explanation:
+def explain(questions: Iterable[Question], engine_of: Callable[[Question], Engine]) -> Explanation:
     steps = []
-    for question, build in engines.items():
+    for asked in questions:
+        question = _TITLES[asked]
         try:
-            engine = build()
+            engine = engine_of(asked)
         except REFUSALS as error:
             steps.append(Step(question, "the system", f"refused: {error}", "-", "-"))
             continue

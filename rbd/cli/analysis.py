@@ -6,11 +6,13 @@ from typing import Annotated
 import typer
 
 from rbd import checks
+from rbd.advice import for_the_command
 from rbd.cli.options import (
     Ages,
     AsJson,
     At,
     Encoding,
+    Exact,
     Failed,
     Model,
     Output,
@@ -23,9 +25,13 @@ from rbd.cli.options import (
     open_model,
     print_json,
 )
+from rbd.cli.waiting import waiting
 from rbd.errors import ModelError
+from rbd.progress import announce
 from rbd.render import reports
+from rbd.render.page import check_suffix
 from rbd.studies import comparison
+from rbd.studies.findings import Note, Section, Summary
 from rbd.studies.summary import summarise
 
 
@@ -39,27 +45,35 @@ def analyze(
     explain: Annotated[
         bool, typer.Option("--explain", help="Add the method of each part.")
     ] = False,
+    exact: Exact = False,
     as_json: AsJson = False,
     encoding: Encoding = None,
     top: Top = None,
 ) -> None:
-    """Print a model's figures, without and with repair, and its weak points."""
+    """Print a model's figures, without and with repair, and its weak points.
+
+    A figure that has no quick exact method is simulated, and is labelled so.
+    """
     system = in_known_state(open_model(model, settings, encoding, top), failed, working, ages)
-    summary = summarise(system, checks.numbers(at, "--at", 0, 1e300) if at else None)
-    if as_json:
-        print_json(
-            summary.to_dict()
-            | ({"methods": system.explain().to_dict()["steps"]} if explain else {})
-        )
-        return
-    print(system.name or model)
+    times = checks.numbers(at, "--at", 0, 1e300) if at else None
+    heading = [system.name or model]
     if failed or working or ages:
-        print("In the given state; time counts from now.")
-    for title, table in [
-        *summary.sections(),
-        *([("Methods", system.explain().table())] if explain else []),
-    ]:
-        print(f"\n{title}\n{table}")
+        heading.append("In the given state; time counts from now.")
+    with waiting() as say:
+
+        def show(section: Section) -> None:
+            if not as_json:
+                say("\n".join([*heading, "", section.title, str(section.table)]))
+                heading.clear()
+
+        summary = summarise(system, times, exact, show)
+    _reword(summary, exact)
+    if as_json:
+        methods = {"methods": summary.methods.to_dict()["steps"]} if explain else {}
+        print_json(summary.to_dict() | methods)
+        return
+    if explain:
+        print(f"\nMethods\n{summary.methods}")
     for note in summary.notes:
         print(f"\n{note}")
 
@@ -73,12 +87,15 @@ def report(
     working: Working = None,
     ages: Ages = None,
     unfold: Unfold = False,
+    exact: Exact = False,
     encoding: Encoding = None,
     top: Top = None,
 ) -> None:
     """Write a report as one HTML page that works offline and prints well."""
     system = in_known_state(open_model(model, settings, encoding, top), failed, working, ages)
-    reports.report(system, output, times=at or None, unfold=unfold)
+    check_suffix(output)
+    with waiting():
+        reports.report(system, output, times=at or None, unfold=unfold, exact=exact)
     print(f"wrote {output}")
 
 
@@ -110,10 +127,12 @@ def draw(
     system = in_known_state(open_model(model, settings, encoding, top), failed, working, ages)
     if chain and (unfold or unfold_only or color_by or at is not None):
         raise ModelError("--chain cannot be unfolded or coloured")
-    if chain:
-        system.markov_chain().draw(output)
-    else:
-        system.draw(output, unfold=unfold_only or unfold, at=at, color_by=color_by)
+    with waiting():
+        announce("drawing")
+        if chain:
+            system.markov_chain().draw(output)
+        else:
+            system.draw(output, unfold=unfold_only or unfold, at=at, color_by=color_by)
     print(f"wrote {output}")
 
 
@@ -127,17 +146,22 @@ def compare(
         Path | None, typer.Option("--output", "-o", help="Also write an HTML report.")
     ] = None,
     unfold: Unfold = False,
+    exact: Exact = False,
     as_json: AsJson = False,
     encoding: Encoding = None,
 ) -> None:
     """Compare designs side by side. --set applies to each."""
     if len(set(models)) < len(models):
         raise ModelError("a model is listed twice")
-    result = comparison.compare(
-        {model: open_model(model, settings, encoding) for model in models}, at or None
-    )
     if output:
-        reports.report(result, output, unfold=unfold)
+        check_suffix(output)
+    designs = {model: open_model(model, settings, encoding) for model in models}
+    with waiting():
+        result = comparison.compare(designs, at or None, exact=exact)
+        if output:
+            reports.report(result, output, unfold=unfold)
+    for summary in result.designs.values():
+        _reword(summary, exact)
     if as_json:
         print_json(result)
         return
@@ -145,3 +169,10 @@ def compare(
     for name, summary in result.designs.items():
         for note in summary.notes:
             print(f"\n{name}: {note}")
+
+
+def _reword(summary: Summary, exact: bool) -> None:
+    simulating = "leave out --exact to simulate it" if exact else "use 'rbd simulate'"
+    summary.notes = [
+        Note(for_the_command(note, simulating), note.is_missing) for note in summary.notes
+    ]

@@ -41,6 +41,9 @@ Ages = Annotated[
     typer.Option("--age", metavar="[PART=]AGE", help="The age of a part, or of all the others."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Exact = Annotated[
+    bool, typer.Option("--exact", help="Never simulate: wait for an exact figure, or leave it out.")
+]
 Unfold = Annotated[bool, typer.Option("--unfold", help="Draw every copy.")]
 Encoding = Annotated[str | None, typer.Option(help="Of a file that is not UTF-8, such as cp1250.")]
 Top = Annotated[

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from rbd.cli import interrupts
 from rbd.cli.options import (
     Ages,
     AsJson,
@@ -21,8 +22,13 @@ from rbd.cli.options import (
     open_model,
     print_json,
 )
+from rbd.cli.waiting import waiting
 from rbd.errors import RbdError, UnsupportedError
+from rbd.laws.standard import Exponential
+from rbd.model.blocks import Component
+from rbd.progress import announce
 from rbd.studies.summary import useful_times
+from rbd.system import System
 
 
 def simulate(
@@ -58,8 +64,13 @@ def simulate(
 ) -> None:
     """Simulate any model. Ctrl-C stops it and reports the runs that are done."""
     system = in_known_state(open_model(model, settings, encoding, top), failed, working, ages)
-    horizon = (useful_times(system)[-1] or 1.0) if horizon is None else horizon
-    with _cluster(scheduler) as executor:
+    with waiting():
+        announce("preparing to simulate")
+        horizon = (useful_times(system)[-1] or 1.0) if horizon is None else horizon
+        if scheduler is None:
+            # The compiler cannot be interrupted, so it must be done before Ctrl-C is caught.
+            System(Component("any", Exponential(rate=1))).simulate(1, 1, progress=False)
+    with _cluster(scheduler) as executor, interrupts.caught():
         result = system.simulate(
             horizon,
             runs,
@@ -80,7 +91,7 @@ def simulate(
         )
         print(f"\n{result}")
     if result.interrupted:
-        raise typer.Exit(130)
+        raise typer.Exit(interrupts.INTERRUPTED)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from rbd.checks import Array, Indices
-from rbd.limit import Deadline
+from rbd.limit import Deadline, spend
 from rbd.markov.elimination import eliminate
 from rbd.markov.generation import Sparse
 from rbd.markov.kernels import largest_change, sweep
@@ -27,6 +27,7 @@ def iterate(rates: Sparse, guess: Array | None, most_rounds: int) -> Array | Non
     deadline = Deadline(f"the steady state of {size:,} states")
     level, changes = _Level(rates), []
     for _ in range(most_rounds):
+        spend(1e-4 + 4e-9 * rates.nnz)
         previous = weights.copy()
         level.improve(weights)
         changes.append(largest_change(previous, weights))

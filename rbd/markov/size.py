@@ -10,13 +10,14 @@ from rbd.markov.fields import Fields
 from rbd.model.unfolded import Item
 from rbd.walks import below
 
-_ENOUGH = 64  # parts that fail freely; more could not change a decision
+_ENOUGH = 64  # failures; more could not change a decision
+_MOST_ROUNDS = 100  # each finds one failure that is too many
 
 
 def fewest_states(fields: Fields, stop_when_down: bool) -> int:
     """Parts that can all have failed together can fail in any combination, and in any order."""
-    free = _failing_together(fields, stop_when_down)
-    fewest = math.prod(part.size + 1 for part in free)
+    free = Counter(_failing_together(fields, stop_when_down))
+    fewest = math.prod(failures + 1 for failures in free.values())
     queueing = Counter(part.site for part in free if part.repair and part.site in fields.queues)
     for site, count in queueing.items():
         assert site is not None and site.crews is not None
@@ -25,14 +26,15 @@ def fewest_states(fields: Fields, stop_when_down: bool) -> int:
 
 
 def _failing_together(fields: Fields, stop_when_down: bool) -> list[Item]:
-    """Parts whose failures, all together, stop neither the chain nor each other's ageing."""
+    """Failures that, all together, stop neither the chain nor each other's ageing."""
     model = fields.model
     # A reserve may not age, and the failures of like members are sorted into one order.
     excluded = {part for group in fields.duty for part in below(group)}
     for spans in model.symmetries:
         excluded.update(model.items[spans[1].start : spans[-1].stop])
-    candidates = [p for p, own in fields.parts.items() if own.life[1] and p not in excluded]
-    if math.prod(part.size + 1 for part in candidates[:_ENOUGH]) < 1000 and not fields.queues:
+    ageing = [part for part, own in fields.parts.items() if own.life[1] and part not in excluded]
+    candidates = [part for turn in range(3) for part in ageing if turn < part.size]
+    if len(candidates) < 8:
         return []
     needed = [site.halting.index for site in model.sites if site.halting]
     if stop_when_down:
@@ -42,12 +44,14 @@ def _failing_together(fields: Fields, stop_when_down: bool) -> list[Item]:
         state[own.failed] = min(failed for failed, _, _ in fields.starts(part))
     duty.put_in_service(fields, state)
     chosen: list[Item] = []
-    while candidates and len(chosen) < _ENOUGH:
+    for _ in range(_MOST_ROUNDS):
+        if not candidates or len(chosen) >= _ENOUGH:
+            break
         # Column i has the first i + 1 candidates failed.
         tried = candidates[:_ENOUGH]
         states = np.repeat(state, len(tried), axis=1)
         for first, part in enumerate(tried):
-            states[fields.parts[part].failed, first:] = part.size
+            states[fields.parts[part].failed, first:] += 1
         up = duty.working(fields, states)
         survives = np.ones(len(tried), bool)
         for index in needed:
@@ -56,6 +60,4 @@ def _failing_together(fields: Fields, stop_when_down: bool) -> list[Item]:
         chosen += tried[:count]
         state = states[:, count - 1 : count] if count else state
         candidates = candidates[count + 1 :]
-        if len(chosen) * 50 < len(model.parts) - len(candidates) - _ENOUGH - len(excluded):
-            break  # nearly all are in series
     return chosen

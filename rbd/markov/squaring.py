@@ -29,6 +29,7 @@ class Powers:
         while left.any():
             square, is_last = self._square(level)
             odd = left > 0 if is_last else left % 2 == 1
+            spend(4e-11 * square.size * np.count_nonzero(odd))
             rows[odd] = rows[odd] @ (square.T if backwards else square)
             left, level = left // 2 * (not is_last), level + 1
         return rows

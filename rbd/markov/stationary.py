@@ -6,6 +6,7 @@ import numpy as np
 
 from rbd.checks import Array, Indices, Mask
 from rbd.errors import ConvergenceError
+from rbd.limit import spend
 from rbd.markov.elimination import eliminate, narrow_order
 from rbd.markov.generation import Sparse, sparse
 from rbd.markov.reachability import among, closed_classes, reachable
@@ -76,6 +77,7 @@ def stationary(rates: Sparse, guess: Array | None = None) -> Array:
 
             weights = iterate(rates, guess, 500 if cost <= _FEASIBLE_ELIMINATION else 200_000)
         if weights is None and cost <= _FEASIBLE_ELIMINATION:
+            spend(2e-5 * size + 1e-10 * cost)
             weights = eliminate(rates, order, reach)
     if weights is None or not _is_balanced(rates, weights):
         raise ConvergenceError(

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from rbd.checks import Array
+from rbd.limit import spend
 from rbd.markov import krylov
 from rbd.markov.generation import Chain, Sparse
 from rbd.markov.squaring import MOST_STATES, Propagator, uniformised
@@ -82,6 +83,7 @@ class Transient:
         yield from list(self._blocks)
         distribution = self._reached
         while True:
+            spend(_BLOCK * (1e-5 + 1.5e-9 * self._chain.rates.nnz))
             block = []
             for _ in range(_BLOCK):
                 block.append(self._observed(distribution))
@@ -129,6 +131,7 @@ class Transient:
         """Whether every state is at its limit well before the sum over jumps gets too long."""
         limit, distribution = self._limit_distribution, self._chain.initial
         for jump in range(int(self._most_jumps / 2)):
+            spend(1e-5 + 1.5e-9 * self._chain.rates.nnz)
             distribution = self._uniformised[1] @ distribution
             if jump % 20 == 0 and (np.abs(distribution - limit) <= 2e-9 * limit + 1e-300).all():
                 return True

@@ -12,7 +12,7 @@ import numpy as np
 
 from rbd.checks import Array, Indices, Mask
 from rbd.errors import ConvergenceError
-from rbd.limit import Deadline
+from rbd.limit import Deadline, spend
 from rbd.numerics.quadrature import integrate_many
 
 _ORDER = 20
@@ -58,6 +58,7 @@ def convolve(
     of_then = np.r_[then.landmarks, then.breakpoints]
 
     def at(t: Array) -> Array:
+        spend(1.5e-4 * t.size)
         # Each half is integrated in the logarithm of the distance from its own end.
         times = t[:, None]
         late_marks = (of_then - waited * times) / rise if rise else np.zeros((t.size, 0))

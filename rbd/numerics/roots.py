@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rbd.checks import Array, Indices, Mask
+from rbd.limit import foresee
 
 _POINTS_PER_ROUND = 32
 
@@ -20,6 +21,7 @@ def first_true(
     low, high = _bracket(holds, size, min(end, 1e300))
     low_bits, high_bits = low.view(np.int64), high.view(np.int64)
     while (which := np.flatnonzero((high_bits - low_bits > precision) & (high < np.inf))).size:
+        foresee(0)
         cuts = max(1, _POINTS_PER_ROUND // which.size)
         step = np.maximum((high_bits[which] - low_bits[which]) // (cuts + 1), 1)
         inner = low_bits[which, None] + step[:, None] * np.arange(1, cuts + 1)

@@ -104,11 +104,7 @@ class Report:
         )
 
     def write(self, path: StrPath) -> None:
-        if Path(path).suffix.lower() not in (".html", ".htm"):
-            raise ModelError(
-                f"cannot write {path}: a report's suffix is .html; "
-                "print it from a browser for a PDF"
-            )
+        check_suffix(path)
         write_atomically(path, self.html())
 
     def _add(self, kind: str, **content: Any) -> Self:
@@ -124,3 +120,10 @@ class Report:
             return re.sub(r'( id="|href="#|url\(#)', rf"\1p{self._pictures}-", tag[0])
 
         return re.sub(r"<[^>]+>", prefixed, svg)
+
+
+def check_suffix(path: StrPath) -> None:
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise ModelError(
+            f"cannot write {path}: a report's suffix is .html; print it from a browser for a PDF"
+        )

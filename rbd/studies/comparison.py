@@ -1,7 +1,7 @@
 """Designs side by side."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,9 @@ from rbd import checks
 from rbd.checks import Array, Times
 from rbd.errors import ModelError, ModelWarning
 from rbd.results import Result, Table
-from rbd.studies.summary import Summary, axis_heading, summarise, useful_times
+from rbd.simulation.intervals import Estimate
+from rbd.studies.findings import Figure, Summary, axis_heading, by_time, shown, side_by_side
+from rbd.studies.summary import summarise, useful_times
 from rbd.system import System, structure_of
 
 
@@ -25,39 +27,69 @@ class Comparison(Result):
     systems: Mapping[str, System] = field(repr=False)
 
     def table(self) -> Table:
-        columns = [dict(self._figures(summary)) for summary in self.designs.values()]
-        names = dict.fromkeys(name for column in columns for name in column)
-        return Table(
-            ("", *self.designs),
-            [(name, *(column.get(name) for column in columns)) for name in names],
-        )
+        columns = {name: dict(self._figures(summary)) for name, summary in self.designs.items()}
+        headings, rows = side_by_side(columns)
+        return Table(headings, [tuple(map(_labelled, row)) for row in rows])
 
     def _data(self) -> dict[str, Any]:
         return {"times": self.times, "designs": self.designs}
 
-    def _figures(self, summary: Summary) -> Iterable[tuple[str, float | None]]:
-        life, is_timeless = summary.without_repair, self.time_heading == "none"
-        if life is not None:
-            yield from [("MTTF, no repair", life.mttf)] * (life.mttf is not None)
-            yield from (
-                (f"{self.time_heading} to unreliability {q:g}", t) for q, t in life.life.items()
-            )
-            for time, value in zip(self.times.tolist(), life.unreliability.tolist(), strict=True):
-                yield (
-                    "unreliability" if is_timeless else f"unreliability at {time:g}, no repair",
-                    value,
-                )
-        if summary.with_repair is not None:
-            yield "MTTF with repair", summary.with_repair.mttf
-        if summary.steady_state is not None:
-            yield "steady unavailability", summary.steady_state.unavailability
-            yield "failure frequency", summary.steady_state.failure_frequency
+    def _figures(self, summary: Summary) -> Iterator[tuple[str, Figure | None]]:
+        if (mttf := summary.best("without_repair", "mttf")) is not None:
+            yield "MTTF, no repair", mttf
+        for risk, time in (summary.best("without_repair", "life") or {}).items():
+            yield f"{self.time_heading} to unreliability {risk:g}", time
+        if (curve := summary.best("without_repair", "unreliability")) is not None:
+            for time, value in zip(self.times.tolist(), by_time(curve), strict=True):
+                when = "" if self.time_heading == "none" else f" at {time:g}, no repair"
+                yield f"unreliability{when}", value
+        for name, path in {
+            "MTTF with repair": ("with_repair", "mttf"),
+            "steady unavailability": ("steady_state", "unavailability"),
+            "failure frequency": ("steady_state", "failure_frequency"),
+        }.items():
+            if (figure := summary.best(*path)) is not None:
+                yield name, figure
+
+
+def _labelled(cell: object) -> object:
+    return f"{shown(cell)} simulated" if isinstance(cell, Estimate) else cell
 
 
 def compare(
-    designs: Mapping[str, System] | Iterable[System], times: Times | None = None
+    designs: Mapping[str, System] | Iterable[System],
+    times: Times | None = None,
+    *,
+    exact: bool = False,
 ) -> Comparison:
-    """Compare systems, by name or in a list. With no ``times``, they span the longest life."""
+    """The headline figures of several designs, side by side.
+
+    Parameters
+    ----------
+    designs
+        Systems by their names, or in a list.
+    times
+        At which to give the unreliability. By default they span the longest life.
+    exact
+        Leave out a figure that has no exact method. By default it is simulated with a fixed seed,
+        and is shown with its interval; so is one whose exact method would take long.
+
+    Returns
+    -------
+    Comparison
+        It prints as a table, and ``report`` makes a page of it.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pump = rbd.Component("pump", rbd.Exponential(mean=1000))
+    >>> designs = {"one": rbd.System(pump), "two": rbd.System(rbd.standby(rbd.copies(pump, 2)))}
+    >>> print(rbd.compare(designs, times=[100]))  # doctest: +ELLIPSIS +NORMALIZE_WHITESPACE
+                       one   two
+    ...
+    MTTF, no repair    1000  2000
+    ...
+    """
     if not isinstance(designs, Mapping):
         listed = list(designs)
         names = [structure_of(system).root.name or "design" for system in listed]
@@ -85,6 +117,6 @@ def compare(
         at = max((useful_times(system) for system in designs.values()), key=np.max)
     else:
         at = checks.numbers(times, "the time", 0).ravel()
-    summaries = {name: summarise(system, at) for name, system in designs.items()}
+    summaries = {name: summarise(system, at, exact) for name, system in designs.items()}
     heading = axis_heading(next(iter(axes), "none"), next(iter(units), None))
     return Comparison(at, heading, summaries, dict(designs))

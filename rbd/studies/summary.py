@@ -1,201 +1,228 @@
-"""The headline figures of a system, as the command and the report show them."""
+"""Finding the headline figures of a system, topic by topic."""
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import TypeVar
+from collections.abc import Callable
+from dataclasses import fields
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from rbd.checks import Array
-from rbd.errors import REFUSALS, LimitError, RbdError
+from rbd.errors import REFUSALS, RbdError
 from rbd.exact.importance import Importance
 from rbd.markov.chain import SteadyState
-from rbd.model.structure import Structure
-from rbd.results import Result, Table
-from rbd.system import System, structure_of
+from rbd.model.gates import Question
+from rbd.simulation import figures
+from rbd.simulation.estimated import EstimatedLife, EstimatedSteadyState, Progress
+from rbd.simulation.intervals import Estimate
+from rbd.studies.attempts import PATIENCE, PATIENCE_WITHOUT_REPAIR, Attempts
+from rbd.studies.findings import Life, Note, Section, Summary, Topic, value_of
+from rbd.system import System, importance_until, structure_of
 
 T = TypeVar("T")
+
 RISKS = (1e-6, 1e-3, 0.01, 0.1, 0.5)
-_MOST_RANKED, _AFFORDABLE_STATES = 10, 1_000_000
+_MOST_RANKED = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Life:
-    """Figures of the first failure. ``life`` has the time to each unreliability."""
+def summarise(
+    system: System,
+    times: Array | None = None,
+    exact: bool = False,
+    ready: Callable[[Section], None] = lambda _: None,
+) -> Summary:
+    """With no ``times``, round ones that span the system's life.
 
-    reliability: Array
-    unreliability: Array
-    hazard: Array | None
-    mttf: float | None
-    life: Mapping[float, float]
-
-
-@dataclass(eq=False)
-class Summary(Result):
-    """A part that has no exact method is None, and ``notes`` says why."""
-
-    name: str | None
-    unit: str | None
-    axis: str
-    times: Array
-    without_repair: Life | None = None
-    with_repair: Life | None = None
-    availability: Array | None = None
-    unavailability: Array | None = None
-    mean_unavailability: Array | None = None
-    steady_state: SteadyState | None = None
-    importance_at: float | None = None
-    importance: dict[str, dict[str, float]] = field(default_factory=dict)
-    availability_importance: dict[str, dict[str, float]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def time_heading(self) -> str:
-        return axis_heading(self.axis, self.unit)
-
-    def table(self) -> Table:
-        return next(self.sections())[1]
-
-    def sections(self) -> Iterator[tuple[str, Table]]:
-        """Each table with its title."""
-        unit = f" ({self.unit})" if self.unit else ""
-        lives = {"without repair": self.without_repair, "with repair": self.with_repair}
-        for title, life in (
-            ("Without repair", self.without_repair),
-            ("With repair, until the first system failure", self.with_repair),
-        ):
-            if life is not None:
-                yield (
-                    title,
-                    self._over_time(
-                        reliability=life.reliability,
-                        unreliability=life.unreliability,
-                        hazard=life.hazard,
-                    ),
-                )
-        known = {title: life for title, life in lives.items() if life and life.life}
-        if known:
-            rows = [(f"MTTF{unit}", *(life.mttf for life in known.values()))] * (
-                self.axis != "damage"
-            )
-            rows += [
-                (
-                    f"{self.time_heading} to unreliability {risk:g}",
-                    *(life.life.get(risk) for life in known.values()),
-                )
-                for risk in next(iter(known.values())).life
-            ]
-            yield "Life", Table(("", *known), rows)
-        if self.unavailability is not None:
-            yield (
-                "With repair, availability",
-                self._over_time(
-                    availability=self.availability,
-                    unavailability=self.unavailability,
-                    mean_unavailability=self.mean_unavailability,
-                ),
-            )
-        if self.steady_state is not None:
-            units = ("", "", f" (per {self.unit})" if self.unit else "", unit, unit)
-            rows = [
-                (name + suffix, value)
-                for (name, value), suffix in zip(self.steady_state.table().rows, units, strict=True)
-            ]
-            yield "With repair, steady state", Table(("", "value"), rows)
-        for title, ranking in (
-            (f"Weak points without repair{at_importance_time(self)}", self.importance),
-            ("Weak points for availability, steady state", self.availability_importance),
-        ):
-            if ranking:
-                columns = ("part", *next(iter(ranking.values())))
-                yield (
-                    title,
-                    Table(columns, [(name, *row.values()) for name, row in ranking.items()]),
-                )
-
-    def _over_time(self, **curves: Array | None) -> Table:
-        columns = {self.time_heading: None if self.axis == "none" else self.times, **curves}
-        shown = {
-            name.replace("_", " "): values for name, values in columns.items() if values is not None
-        }
-        return Table(list(shown), np.column_stack(list(shown.values())).tolist())
+    Unless ``exact``, a figure that has no quick exact method is simulated. Each section is handed
+    to ``ready`` as soon as it is known.
+    """
+    work = _Work(system, times, exact)
+    stages: dict[Topic, Callable[[], None]] = {
+        Topic.WITHOUT_REPAIR: partial(work.life, repair=False),
+        Topic.WITH_REPAIR: partial(work.life, repair=True),
+        Topic.LIFE: lambda: None,
+        Topic.AVAILABILITY: work.availability,
+        Topic.STEADY_STATE: work.steady_state,
+        Topic.WEAK_POINTS: work.weak_points,
+        Topic.WEAK_POINTS_WITH_REPAIR: work.weak_points_with_repair,
+    }
+    for topic, stage in stages.items():
+        if system.is_repairable or topic in (Topic.WITHOUT_REPAIR, Topic.LIFE, Topic.WEAK_POINTS):
+            stage()
+        for section in work.summary.sections():
+            if section.topic is topic:
+                ready(section)
+    return work.finished()
 
 
-def at_importance_time(summary: Summary) -> str:
-    """Such as " at 500 h"; empty if importance does not depend on a time."""
-    if summary.axis == "none" or summary.importance_at is None:
-        return ""
-    return f" at {summary.importance_at:g} {summary.unit or ''}".rstrip()
+class _Work:
+    def __init__(self, system: System, times: Array | None, exact: bool) -> None:
+        self._system, self._structure = system, structure_of(system)
+        self._attempts = Attempts(system, exact)
+        if times is None:
+            span = partial(_life_span, system)
+            end = self._attempts.exactly("the times", Question.LIFE, span, PATIENCE_WITHOUT_REPAIR)
+            self._times = _round_times(system, 0.0 if isinstance(end, RbdError) else end)
+            self._moment = float(self._times[(self._times.size - 1) // 3])
+        else:
+            self._times, self._moment = times, float(times[-1])
+        self.summary = Summary(system.name, system.unit, system.axis, self._times)
 
+    def finished(self) -> Summary:
+        summary, attempts = self.summary, self._attempts
+        if next(summary.sections(), None) is None:
+            raise next(iter(attempts.missing.values()))
+        summary.notes += attempts.notes()
+        summary._methods = attempts.methods()
+        return summary
 
-def axis_heading(axis: str, unit: str | None) -> str:
-    return f"time ({unit})" if unit and axis == "time" else axis
-
-
-def summarise(system: System, times: Array | None = None) -> Summary:
-    """With no ``times``, round ones that span the system's life."""
-    refusals: dict[str, RbdError] = {}
-
-    def attempt(what: str, work: Callable[[], T]) -> T | None:
-        try:
-            return work()
-        except REFUSALS as error:
-            if all(str(error) != str(other) for other in refusals.values()):
-                refusals[what] = error
-            return None
-
-    def life(repair: bool, at: Array) -> Life:
-        tails = system.reliability(at, repair=repair), system.unreliability(at, repair=repair)
-        if system.axis == "none":
-            return Life(*tails, None, None, {})
-        risks = [r for r in RISKS if system.axis != "damage" or r <= system.unreliability(1.0)]
-        return Life(
-            *tails,
-            attempt("hazard", lambda: system.hazard(at, repair=repair)),
-            None
-            if system.axis == "damage"
-            else attempt("MTTF", lambda: system.mttf(repair=repair)),
-            dict(zip(risks, system.life(risks, repair=repair).tolist(), strict=True)),
+    def life(self, repair: bool) -> None:
+        system, at, runs = self._system, self._times, list[EstimatedLife]()
+        key, title = (
+            ("with_repair", "with repair") if repair else ("without_repair", "without repair")
         )
+        question = Question.FIRST_FAILURE if repair else Question.LIFE
+        patience = PATIENCE if repair else PATIENCE_WITHOUT_REPAIR
+        has_life, has_mean = system.axis != "none", system.axis not in ("none", "damage")
 
-    at = useful_times(system) if times is None else times
-    summary = Summary(system.name, system.unit, system.axis, at)
-    summary.without_repair = attempt("without repair", lambda: life(False, at))
-    if summary.without_repair is not None:
-        moment = summary.importance_at = float(
-            at[-1] if times is not None else at[(at.size - 1) // 3]
+        def estimate(progress: Progress) -> EstimatedLife:
+            if not runs:
+                runs.append(figures.first_failure(self._structure, at, RISKS, repair, progress))
+            return runs[0]
+
+        def is_useful(estimated: EstimatedLife) -> bool:
+            return estimated.mttf is None or not math.isnan(estimated.mttf.value)
+
+        def tails() -> tuple[Array, Array]:
+            return system.reliability(at, repair=repair), system.unreliability(at, repair=repair)
+
+        def quantiles() -> dict[float, float]:
+            risks = [r for r in RISKS if has_mean or r <= system.unreliability(1.0)]
+            return dict(zip(risks, system.life(risks, repair=repair).tolist(), strict=True))
+
+        def solve(name: str, work: Callable[[], T], *names: str) -> T | None:
+            """``names`` are those of the estimates that stand in for the work."""
+            exact, estimated = self._attempts.solve(
+                f"{name} {title}", question, work, estimate if names else None, patience, is_useful
+            )
+            self._keep(key, estimated, *names)
+            return exact
+
+        curves = solve("the first failure", tails, "reliability", "unreliability", "mttf", "life")
+        if curves is None:
+            return
+        hazard = solve("the hazard", lambda: system.hazard(at, repair=repair)) if has_life else None
+        mttf = solve("the MTTF", lambda: system.mttf(repair=repair), "mttf") if has_mean else None
+        life = solve("the times to each risk", quantiles, "life") if has_life else None
+        setattr(self.summary, key, Life(*curves, hazard, mttf, life or {}))
+
+    def availability(self) -> None:
+        system, at, summary = self._system, self._times, self.summary
+        solve, estimate = self._attempts.solve, partial(figures.availability, self._structure, at)
+
+        def tails() -> tuple[Array, Array]:
+            return system.availability(at), system.unavailability(at)
+
+        curves, estimated = solve("the availability", Question.AVAILABILITY, tails, estimate)
+        if curves is None:
+            self._keep(None, estimated, "availability", "unavailability", "mean_unavailability")
+            return
+        summary.availability, summary.unavailability = curves
+        summary.mean_unavailability, estimated = solve(
+            "the mean unavailability",
+            Question.AVAILABILITY,
+            lambda: system.mean_unavailability(at),
+            estimate,
         )
-        summary.importance = attempt("importance", lambda: ranking(system.importance(moment))) or {}
-    if system.is_repairable:
-        summary.with_repair = attempt("with repair", lambda: life(True, at))
-        summary.unavailability = attempt("availability", lambda: system.unavailability(at))
-        if summary.unavailability is not None:
-            summary.availability = system.availability(at)
-            summary.mean_unavailability = attempt(
-                "mean unavailability", lambda: system.mean_unavailability(at)
-            )
-        summary.steady_state = steady = attempt("steady state", system.steady_state)
-        if steady and steady.failure_frequency:
-            summary.availability_importance = (
-                attempt(
-                    "importance for availability", lambda: ranking(system.importance(repair=True))
-                )
-                or {}
-            )
-        elif steady and not steady.availability:
+        self._keep(None, estimated, "mean_unavailability")
+
+    def steady_state(self) -> None:
+        def is_useful(estimated: EstimatedSteadyState) -> bool:
+            low, high = estimated.unavailability.interval
+            return bool(high < 1.5 * low)
+
+        self.summary.steady_state, estimated = self._attempts.solve(
+            "the steady state",
+            Question.AVAILABILITY,
+            self._system.steady_state,
+            partial(figures.long_run, self._structure),
+            is_useful=is_useful,
+        )
+        self._keep("steady_state", estimated, *(figure.name for figure in fields(SteadyState)))
+
+    def weak_points(self) -> None:
+        summary = self.summary
+        summary.importance_at = self._moment
+
+        def ranked() -> dict[str, dict[str, float]]:
+            importance = self._system.importance(self._moment)
+            leaders, summary._importance = _leaders(importance), importance
+            return leaders
+
+        name = "the weak points without repair"
+        self._rank("importance", name, Question.LIFE, ranked, self._moment)
+
+    def weak_points_with_repair(self) -> None:
+        summary, until = self.summary, None
+        up, down = (
+            summary.best("steady_state", name) for name in ("availability", "unavailability")
+        )
+        if up is not None and not value_of(up):
             summary.notes.append(
-                "Parts that are never repaired bring the system down for good in the end."
+                Note("Parts that are never repaired bring the system down for good in the end.")
             )
-    if not (summary.without_repair or summary.steady_state) and summary.unavailability is None:
-        raise next(iter(refusals.values()))
-    summary.notes += [f"Not solved, {what}: {error}." for what, error in refusals.items()]
-    return summary
+            until = summary.availability_importance_until = self._moment
+        if until == 0 or (isinstance(down, float) and not down):
+            return
+
+        def ranked() -> dict[str, dict[str, float]]:
+            if until is None:
+                return _leaders(self._system.importance(repair=True))
+            return _leaders(importance_until(self._system, until))
+
+        name = "the weak points for availability"
+        self._rank("availability_importance", name, Question.AVAILABILITY, ranked, until)
+        worths = {k: v["raw"] for k, v in (summary.best("availability_importance") or {}).items()}
+        highest = {k: v.interval[1] if isinstance(v, Estimate) else v for k, v in worths.items()}
+        if helpful := [repr(part) for part, raw in highest.items() if raw < 1 - 1e-6]:
+            summary.notes.append(
+                Note(
+                    f"The RAW of {', '.join(helpful)} is below 1: the system would be down less "
+                    "with it failed for good. Such a part takes no repair crew from the others, "
+                    "and calls for no more take-overs."
+                )
+            )
+
+    def _rank(
+        self,
+        key: str,
+        name: str,
+        question: Question,
+        ranked: Callable[[], dict[str, dict[str, float]]],
+        time: float | None,
+    ) -> None:
+        def is_useful(estimated: dict[str, Any]) -> bool:
+            return any(part["criticality"].interval[0] > 0 for part in estimated.values())
+
+        repair = question is Question.AVAILABILITY
+        estimate = partial(figures.weak_points, self._structure, time, repair, _MOST_RANKED)
+        exact, estimated = self._attempts.solve(
+            name, question, ranked, estimate, is_useful=is_useful
+        )
+        setattr(self.summary, key, exact or {})
+        if estimated:
+            self.summary.simulated[key] = estimated
+
+    def _keep(self, key: str | None, estimated: object, *names: str) -> None:
+        found = {name: value for name in names if (value := getattr(estimated, name, None))}
+        if found:
+            simulated = self.summary.simulated
+            (simulated if key is None else simulated.setdefault(key, {})).update(found)
 
 
-def ranking(importance: Importance) -> dict[str, dict[str, float]]:
-    """The most critical parts."""
+def _leaders(importance: Importance) -> dict[str, dict[str, float]]:
     names = ("copies", "criticality", "birnbaum", "raw", "rrw")
     return {
         label: {name: getattr(importance[label], name) for name in names}
@@ -205,24 +232,29 @@ def ranking(importance: Importance) -> dict[str, dict[str, float]]:
 
 def useful_times(system: System) -> Array:
     """Round times, evenly spaced up to where 99% of the systems that ever fail have failed."""
+    try:
+        return _round_times(system, _life_span(system))
+    except REFUSALS:
+        return _round_times(system, 0.0)
+
+
+def _life_span(system: System) -> float:
+    if system.axis in ("none", "damage"):
+        return 0.0
+    first, last = system.unreliability([0, math.inf])
+    return system.life(float(first + 0.99 * (last - first)))
+
+
+def _round_times(system: System, end: float) -> Array:
     if system.axis in ("none", "damage"):
         return np.zeros(1) if system.axis == "none" else np.arange(1, 11) / 10
-    structure = structure_of(system)
-    try:
-        first, last = system.unreliability([0, math.inf])
-        end = system.life(first + 0.99 * (last - first))
-    except REFUSALS:
-        end = 0.0
+    components = structure_of(system).components
     if not 0 < end < math.inf:
-        end = _typical_life(structure)
-    if intervals := [node.test_interval for node in structure.components if node.test_interval]:
+        laws = [node.options["life"] for node in components[:100]]
+        lives = [law.life(0.9) for law in laws if law.axis != "none"]
+        end = float(np.median([life for life in lives if 0 < life < math.inf] or [1.0]))
+    if intervals := [node.test_interval for node in components if node.test_interval]:
         end = min(end, 10 * max(intervals))
     power = 10.0 ** math.floor(math.log10(end / 10))
     step = next(step * power for step in (1, 2, 2.5, 5, 10) if end / (step * power) <= 10)
     return np.array([float(f"{step * i:.12g}") for i in range(1, math.ceil(end / step) + 1)])
-
-
-def _typical_life(structure: Structure) -> float:
-    laws = [node.options["life"] for node in structure.components[:100]]
-    lives = [law.life(0.9) for law in laws if law.axis != "none"]
-    return float(np.median([life for life in lives if 0 < life < math.inf] or [1.0]))

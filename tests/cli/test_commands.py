@@ -71,7 +71,7 @@ def test_a_part_with_no_exact_method_is_noted_beside_the_rest(rbd, tmp_path):
         "crews: 1\nsystem: {parallel: [{copies: 2, of: a}]}\ncomponents:\n"
         "  a: {life: {law: weibull, shape: 2, scale: 9}, repair: {law: exponential, rate: 1}}"
     )
-    code, text, _ = rbd("analyze m.yaml")
+    code, text, _ = rbd("analyze m.yaml --exact")
     assert (code, "MTTF" in text, "Not solved" in text, "simulate" in text) == (0, True, True, True)
     assert json.loads(rbd("simulate m.yaml --horizon 50 --seed 1 --json")[1])["runs"] == 10_000
 
@@ -103,7 +103,7 @@ def test_a_rope_log(rbd, tmp_path):
         ("analyze asea-brake --set pump_falure=1", "did you mean 'pump_failure'"),
         ("analyze rope-kolowrocki --set wires=many", "copies of 'wire'"),
         ("analyze rope-majority-logic --set min_strands=9", "only 6 members"),
-        ("analyze rope-kolowrocki --set load_sharing=2", "simulate"),
+        ("analyze rope-kolowrocki --set load_sharing=2 --exact", "simulate"),
         ("draw asea-brake -o out.bmp", "suffix"),
         ("draw asea-brake -o nowhere/out.svg", "cannot write"),
         ("draw rope-elachachi --set segments=1000 --unfold -o out.svg", "2,000 blocks"),

@@ -1,0 +1,33 @@
+"""Messages advise in Python's terms. Here they are put in the command's, or lose their advice."""
+
+import re
+
+_IN_COMMAND_TERMS = {
+    r"rbd\.limits\((\w+)=\.\.\.\)": r"the limit with 'rbd --limit \1=N'",
+    r"copies\(\)": "'copies'",
+    r"give repair= or test_interval=": "give it a 'repair' or a 'test_interval'",
+    r"unit='cycles'": "'unit: cycles'",
+    r"required=1 and exponent=1": "'required: 1' and 'exponent: 1'",
+    r"(UnifiedDamage\.)?in_time\(life\)": "a Weibull law whose scale is the life at full damage",
+    r"unavailability\(\) and steady_state\(\) take": "'rbd analyze' takes",
+    r"steady_state\(\) gives": "the steady state gives",
+    r"cut_sets\(\) lists them by order": "they can only be listed by order",
+    r"give (t|at)$": "give --at",
+    r"its own age in ages": "its own age, as --age PART=AGE",
+    r"^replace_at\b": "--replace-at",
+    r"unfold only some by name": "use --unfold-only",
+}
+# A clause that offers simulation or a higher limit, and all that follows it.
+_ADVICE = re.compile(r"(; |\. )[^;.]*(use simulate\(\)|rbd\.limits\().*$")
+
+
+def for_the_command(message: str, simulating: str = "use 'rbd simulate'") -> str:
+    """``simulating`` says how the user can have a figure simulated."""
+    for pattern, words in _IN_COMMAND_TERMS.items():
+        message = re.sub(pattern, words, message, flags=re.MULTILINE)
+    return message.replace("use simulate()", simulating)
+
+
+def reason_only(message: str) -> str:
+    """For a figure that has been simulated already, and for a page that may be read by anyone."""
+    return for_the_command(_ADVICE.sub("", message))
