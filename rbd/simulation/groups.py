@@ -10,6 +10,7 @@ from rbd.simulation.records import (
     CHANGED,
     DIRTY,
     LOAD_SHARING,
+    LOAD_WORK,
     NETWORK,
     NONE,
     REACHED,
@@ -52,7 +53,8 @@ def settle(
         number = scratch[DIRTY, run.dirty]
         group = items[number]
         group.is_dirty = 0
-        run.work += SPEED_WORK * (1 + group.reach_end - group.reach)
+        each = LOAD_WORK if group.kind == LOAD_SHARING else SPEED_WORK
+        run.work += each * (1 + group.reach_end - group.reach)
         up = works(group, run, items, edges, lists, scratch[REACHED])
         if up != group.up:
             set_up(number, up, run, items, edges, lists, scratch[DIRTY])
@@ -105,11 +107,20 @@ def speed_of(item: Any, items: Any, edges: Any, sites: Any, lists: Any) -> float
         edge = edges[lists[place]]
         group, factor = items[edge.group], 1.0
         if group.kind == STANDBY and not edge.on_duty:
-            factor = group.dormancy
+            factor = 1.0 if edge.run_in else group.dormancy
         elif group.kind == LOAD_SHARING and item.up:
             factor = ((group.members_end - group.members) / group.count) ** group.exponent
         speed = max(speed, group.speed * factor)
     return speed
+
+
+@helper
+def _run_in(edge: Any, unit: Any, run: Any) -> None:
+    """Running in should end at a failure, and must end within the warm-up."""
+    if run.now > run.start:
+        edge.run_in = 0
+    elif edge.was_up and not unit.up:
+        edge.run_in = min(edge.run_in - 1, 1) if run.now > run.start / 3 else edge.run_in - 1
 
 
 @helper
@@ -118,6 +129,8 @@ def _take_over(group: Any, run: Any, items: Any, edges: Any) -> int:
     serving = lost = 0
     for place in range(group.members, group.members_end):
         edge = edges[place]
+        if edge.run_in:
+            _run_in(edge, items[edge.member], run)
         if edge.on_duty and not items[edge.member].up:
             edge.on_duty = 0
             lost += 1

@@ -82,6 +82,7 @@ def _start(run: Any, program: Program, space: Workspace) -> None:
             item.stream = parts.random_bits(run)
         for place in range(item.members, item.members_end):
             edges[place].on_duty = edges[place].was_up = 0
+            edges[place].run_in = item.run_in
             item.count += items[edges[place].member].up
         item.up = (
             not item.starts_failed

@@ -17,7 +17,7 @@ from rbd.simulation.program import compile_program
 from rbd.simulation.records import FIRST_FAILURE, HAS_FAILED
 from rbd.simulation.tally import Job
 
-_BUDGET = 0.5
+_BUDGET = 0.4
 _KEPT = (FIRST_FAILURE, HAS_FAILED)
 
 

@@ -100,10 +100,13 @@ class Outages:
                 total += rate * self.mean_outages[struck].max()
         return min(float(total + self._behind_crews(chosen)[-1]), 1.0)
 
-    def of_items(self) -> Array:
-        """Each item's chance of being down, and its rate of failures that are mended."""
-        rates = np.where(self.is_renewed, self.rates, 0.0)
-        return self._outline.spread(self.kinds, self.chances[:, None], rates[:, None])[1]
+    def of_items(self, factors: Array | float = 1.0) -> Array:
+        """Each item's chance of being down, and its rate of failures that are mended.
+
+        ``factors`` scale the failures of each kind of part.
+        """
+        chances, rates = factors * np.array([self.chances, self.rates * self.is_renewed])
+        return self._outline.spread(self.kinds, chances[:, None], rates[:, None])[1]
 
     @property
     def usual(self) -> float:

@@ -14,7 +14,7 @@ from rbd.simulation.program import compile_program
 from rbd.simulation.records import BY_TIME, OUTCOMES
 from rbd.simulation.tally import Job
 
-_BUDGET = 0.4
+_BUDGET = 0.3
 
 
 def availability(structure: Structure, times: Array, progress: Progress) -> EstimatedAvailability:

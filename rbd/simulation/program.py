@@ -85,10 +85,10 @@ class _Compiler:
             self._part(part)
         for number, shock in enumerate(self._shocks, len(self._model.parts)):
             self._shock(number, *shock)
-        edges: list[tuple[int, int, int, int]] = []
+        edges: list[tuple[int, ...]] = []
         for group in self._groups:
             self._group(group, len(edges))
-            edges += [(numbers[group], numbers[member], 0, 0) for member in group.members]
+            edges += [(numbers[group], numbers[member], 0, 0, 0) for member in group.members]
         sites = [
             (
                 site.crews or len(items),
@@ -100,7 +100,7 @@ class _Compiler:
             )
             for site in self._model.sites
         ]
-        members = np.array([member for _, member, _, _ in edges])
+        members = np.array([member for _, member, *_ in edges])
         ends = len(self._lists) + np.cumsum(np.bincount(members, minlength=len(items)))
         items["parents"], items["parents_end"] = np.r_[len(self._lists), ends[:-1]], ends
         lists = np.r_[self._lists, np.argsort(members, kind="stable")].astype(np.int32)

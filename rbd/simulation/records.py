@@ -20,7 +20,7 @@ NO_DETAIL, BY_BLAME, BY_TIME, BY_SUSPECT = range(4)
 DIRTY, CHANGED, REACHED, SUSPECTS, SCRATCH_ROWS = range(5)
 
 # What a step adds to a run's count of work. A unit takes about a nanosecond.
-EVENT_WORK, START_WORK, SPEED_WORK, SCAN_WORK = 80, 30, 25, 3
+EVENT_WORK, START_WORK, SPEED_WORK, LOAD_WORK, SCAN_WORK = 80, 30, 30, 70, 3
 
 
 def _record(integers: str, floats: str = "", **others: Any) -> np.dtype[Any]:
@@ -34,10 +34,12 @@ def _record(integers: str, floats: str = "", **others: Any) -> np.dtype[Any]:
 _LAW = _record("table", "scale shift")
 # A pair such as `members`, `members_end` is a span: of `edges` for members, else of `lists`.
 # `partner` leads from a part to its own clock of shocks, and back.
+# In a warm-up, the units of a standby group age as if on duty for `run_in` failures each.
 # The fields from `state` and from `speed` on change during a run.
 ITEM = _record(
-    "kind required site blame starts_failed wears partner members members_end parents parents_end "
-    "reach reach_end places places_end state up count is_planned is_dirty is_seen failed_by",
+    "kind required site blame starts_failed wears partner run_in members members_end "
+    "parents parents_end reach reach_end places places_end "
+    "state up count is_planned is_dirty is_seen failed_by",
     "dormancy switch exponent beta interval replace_at first_age "
     "speed left since ticket born hazard due",
     first_life=_LAW,
@@ -45,7 +47,7 @@ ITEM = _record(
     repair=_LAW,
     stream="u8",
 )
-EDGE = _record("group member on_duty was_up")
+EDGE = _record("group member on_duty was_up run_in")
 SITE = _record("crews by_priority halting parts parts_end busy waiting")
 SLOT = _record("", "time", item="i8")
 # Figures are taken from `start` to `end`. Proof tests count from `origin` before time zero.

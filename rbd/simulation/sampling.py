@@ -16,6 +16,7 @@ CELLS = OCTAVES << CELL_BITS
 _TOLERANCE = 1e-6
 _PLACES = np.array([0.04, 0.31, 0.69, 0.96])
 _CHECKS = np.array([0.0, 0.5, 1.0])
+_UNIT_EXPONENTIAL = Weibull(shape=1, scale=1)
 
 
 class QuantileTables:
@@ -32,12 +33,12 @@ class QuantileTables:
         if type(law) is Weibull:
             law, scale, shift = Weibull(shape=law.shape, scale=1), law.scale, law.location
         elif type(law) is Exponential:
-            scale, law = law.mean, Weibull(shape=1, scale=1)
-        if law not in self._numbers:
-            self._numbers[law] = len(self._cubics)
+            scale, law = law.mean, _UNIT_EXPONENTIAL
+        number = self._numbers.setdefault(law, len(self._cubics))
+        if number == len(self._cubics):
             with np.errstate(all="ignore"):
                 self._cubics.append(self._tabulate(law))
-        return self._numbers[law], scale, shift
+        return number, scale, shift
 
     def arrays(self) -> tuple[Array, Array]:
         return np.array(self._cubics), np.array(self._fine)

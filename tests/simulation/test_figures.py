@@ -183,6 +183,34 @@ def test_what_is_not_repaired_has_failed_in_the_long_run():
     assert near(long_run(stuck).unavailability, 0.2 + 0.8 * 0.1)
 
 
+def test_a_warm_reserve_ends_the_outage_of_a_failed_switch():
+    lasting = rbd.Component("lasting", rbd.Exponential(rate=1e-9))
+    reserve = repairable("a", 0.001, 0.1)
+    system = rbd.System(rbd.standby(lasting, reserve, dormancy=0.1, switch=0.5))
+    assert near(long_run(system).unavailability, 1 / 101)
+
+
+@pytest.mark.parametrize(("in_train", "dormancy"), [(False, 0), (True, 0), (False, 0.02)])
+def test_a_reserve_that_is_seldom_called_on(in_train, dormancy, monkeypatch):
+    """It is nearly new when it is needed, and not in mid-life as a part on duty is."""
+    monkeypatch.setattr(budget, "WORK", 3e8)
+    unit = rbd.Component("a", rbd.Erlang(stages=4, rate=0.04), rbd.Exponential(mean=20))
+    if in_train:
+        unit = rbd.series(unit, fixed("b", 0))
+    system = rbd.System(rbd.standby(rbd.copies(unit, 3), dormancy=dormancy))
+    assert holds(long_run(system).unavailability, system.steady_state().unavailability, 1.5)
+
+
+def test_a_cold_train_is_as_its_last_failure_left_it(monkeypatch):
+    monkeypatch.setattr(budget, "WORK", 3e8)
+    repair = rbd.Exponential(mean=25)
+    unit = rbd.Component("a", rbd.Erlang(stages=4, rate=0.04), repair)
+    pump = rbd.Component("pump", rbd.Erlang(stages=6, rate=0.06), repair)
+    train = rbd.series(pump, repairable("motor", 1e-3, 0.04))
+    system = rbd.System(rbd.standby(rbd.copies(unit, 2), train))
+    assert holds(long_run(system).unavailability, system.steady_state().unavailability, 1.5)
+
+
 def test_the_long_run_allows_for_a_rare_long_outage():
     system = rbd.System(rbd.series(repairable("a", 1, 1e4), repairable("b", 1e-10, 1e-7)))
     assert holds(long_run(system).unavailability, system.steady_state().unavailability)
