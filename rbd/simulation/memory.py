@@ -12,6 +12,7 @@ from rbd.simulation.records import LOAD_SHARING, NO_REPAIR, NONE, SHOCK, STANDBY
 from rbd.simulation.tabled import FOR_EVER, Tabled
 
 _E_FOLDS = 5  # a rate of relaxation has done its work, to 1%, after so many of its mean times
+_SLACK = 3  # the rates of units are bounds, and may be too high
 
 
 def is_clockwork(clocks: Any, laws: Tabled) -> Mask:
@@ -36,7 +37,10 @@ def parts_in(program: Program, number: int) -> list[int]:
 
 
 class Memory:
-    """``times`` has a time for each kind of part in ``outages``."""
+    """``times`` has a time for each kind of part in ``outages``.
+
+    ``may_stick`` marks the kinds in groups where a failed switch may leave a place empty.
+    """
 
     def __init__(self, program: Program, outline: Outline) -> None:
         self._program = program
@@ -47,7 +51,7 @@ class Memory:
         self._lives = laws.memory(parts["life"])
         self._lives[np.isinf(self._lives)] = 0  # it has no failures of its own
         self._wears = outages.is_renewed & (parts["wears"] == 1)
-        self._in_reserve, self._may_stick = np.zeros((2, len(parts)), bool)
+        self._in_reserve, self.may_stick = np.zeros((2, len(parts)), bool)
         self._speeds, self._duty = np.ones(len(parts)), np.zeros(len(parts))
 
         # A unit that has just been called on may be new, and far less likely to fail.
@@ -65,8 +69,13 @@ class Memory:
         for crews, kinds, _ in outages.crews:
             times[kinds] += _queue(crews, outages.rates[kinds], outages.mean_repairs[kinds])
         for kind in np.flatnonzero(parts["kind"] == SHOCK):
-            if self._waits_for(parts[kind]):
-                times[kind] = self._lives[kind]
+            waiting = self._waiting_for(parts[kind])
+            times[waiting] = np.maximum(times[waiting], self._lives[kind])
+            self.may_stick[kind] = self.may_stick[self._struck(parts[kind])].any()
+        # Whether a place stays empty for good depends on when things fail, so that takes its time.
+        is_lost = self.may_stick & (parts["repair"]["table"] == NO_REPAIR)
+        first_lives = np.nan_to_num(laws.memory(parts["first_life"]), posinf=0)
+        times[is_lost] += first_lives[is_lost] + self._duty[is_lost]
         self.times = np.minimum(np.maximum(times, self._duty), FOR_EVER)
 
     def worth_waiting(self) -> float:
@@ -87,16 +96,22 @@ class Memory:
         driven = self._lives / np.clip(self._speeds, 1e-100, 0.5)
         return np.where(self._wears, np.where(is_driven, driven, alone), 0.0)
 
-    def _waits_for(self, shock: Any) -> bool:
-        """Whether the state of some member lasts until a shock comes."""
+    def _waiting_for(self, shock: Any) -> Mask:
+        """The kinds whose state may last until this shock comes."""
         outages = self.outages
-        members = outages.kinds[self._program.lists[shock["reach"] : shock["reach_end"]]]
-        members = members[outages.parts["starts_failed"][members] == 0]
+        waiting = np.zeros(self._lives.size, bool)
         if shock["repair"]["table"] == NO_REPAIR:
-            return False
-        if shock["partner"] == NONE and outages.is_renewed[members].all():
-            return bool(self._may_stick[members].any())
-        return bool((self._in_reserve[members] | (self._lives[members] == 0)).any())
+            return waiting
+        members = self._struck(shock)
+        if shock["partner"] != NONE or not outages.is_renewed[members].all():
+            waiting[members] = self._in_reserve[members] | (self._lives[members] == 0)
+        if self.may_stick[members].any():  # a reserve that is struck comes back to the empty place
+            waiting |= self.may_stick
+        return waiting
+
+    def _struck(self, shock: Any) -> Any:
+        members = self.outages.kinds[self._program.lists[shock["reach"] : shock["reach_end"]]]
+        return members[self.outages.parts["starts_failed"][members] == 0]
 
     def _follow_duty(self, number: int) -> None:
         """Which units are on duty settles as each is called on, or fails while it serves."""
@@ -110,10 +125,10 @@ class Memory:
         slowest = paces[paces > 0].min(initial=np.inf)
         if may_stick(group, program.items[inside], self._laws):
             # The place stays empty until a reserve fails and comes back.
-            self._may_stick[kinds] = True
+            self.may_stick[kinds] = True
             idle = min(group["dormancy"], 1) or 1
             slowest = min(slowest, idle * rates[rates > 0].min(initial=np.inf))
-        self._duty[kinds] = np.maximum(self._duty[kinds], _E_FOLDS / slowest)
+        self._duty[kinds] = np.maximum(self._duty[kinds], _E_FOLDS * _SLACK / slowest)
         self._in_reserve[kinds] = True
 
         # With one reserve, units that fail about as often take turns. Else one may wait for ages.

@@ -74,14 +74,14 @@ class Settling:
             window = math.floor(window / self._test_cycle) * self._test_cycle
         return [
             Job(
-                self._hastened(program, warm_up / 8),
+                self._hastened(program, memory, warm_up),
                 np.array([warm_up + window]),
                 SEED,
                 warm_up=warm_up,
                 stagger=warm_up / 2,
                 test_cycle=self._test_cycle,
             )
-            for program in self._programs
+            for program, memory in zip(self._programs, self._memories, strict=True)
         ]
 
     def outages(self, job: Job) -> Outages:
@@ -92,13 +92,15 @@ class Settling:
         memory = self._memories[variant]
         return memory.outages.due_to(memory.times > job.warm_up)
 
-    def _hastened(self, program: Program, within: float) -> Program:
+    def _hastened(self, program: Program, memory: Memory, warm_up: float) -> Program:
         """What is never repaired has failed in the long run: here it fails early, in like order."""
         items = program.items.copy()
         clocks = items[: program.clocks]
         lives = clocks["first_life"]
         longest = self._outline.laws.longest(lives)
         chosen = (clocks["repair"]["table"] == NO_REPAIR) & (longest < np.inf)
+        chosen &= ~(memory.may_stick & (memory.times <= warm_up))[memory.outages.kinds]
+        within = warm_up / 8
         factor = within / max(longest[chosen].max(initial=0), within)
         lives["scale"][chosen] *= factor
         lives["shift"][chosen] *= factor

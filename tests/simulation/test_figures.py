@@ -184,10 +184,26 @@ def test_what_is_not_repaired_has_failed_in_the_long_run():
 
 
 def test_a_warm_reserve_ends_the_outage_of_a_failed_switch():
-    lasting = rbd.Component("lasting", rbd.Exponential(rate=1e-9))
+    lasting = rbd.Component("lasting", rbd.Exponential(rate=1e-3))
     reserve = repairable("a", 0.001, 0.1)
     system = rbd.System(rbd.standby(lasting, reserve, dormancy=0.1, switch=0.5))
     assert near(long_run(system).unavailability, 1 / 101)
+
+
+def test_a_spare_that_is_used_up_may_leave_the_switch_stuck_for_good():
+    spare = rbd.Component("spare", rbd.Exponential(rate=0.01))
+    system = rbd.System(rbd.standby(repairable("a", 0.5, 2), spare, switch=0.8))
+    assert near(long_run(system).unavailability, system.steady_state().unavailability)
+
+
+def test_a_shock_ends_the_outage_of_a_failed_switch():
+    a, b = (repairable(name, 0.01, 1) for name in "ab")
+    spare = rbd.Component("spare", rbd.Exponential(rate=0.1))
+    system = rbd.System(
+        rbd.standby(rbd.series(a, b), spare, switch=0.5),
+        common_causes=[rbd.CommonCause("shock", [a, b], 0.01)],
+    )
+    assert near(long_run(system).unavailability, system.steady_state().unavailability)
 
 
 @pytest.mark.parametrize(("in_train", "dormancy"), [(False, 0), (True, 0), (False, 0.02)])
