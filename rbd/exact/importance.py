@@ -21,6 +21,7 @@ from rbd.numerics.pairs import Pair, gap
 from rbd.results import Result, Table
 
 MEASURES = ("birnbaum", "criticality", "raw", "rrw", "structural")
+_SOLVED_TOGETHER = 12
 
 
 class _Figures:
@@ -48,17 +49,24 @@ class _Analysis:
         self._total, *of_leaves = snapshot.summarise(measure, [])
         self.of_leaves = _Figures(self._total, *of_leaves)
 
-    def of_dependent(self, step: Gate, perfect: Gate, failed: Gate) -> _Figures:
-        """A module of dependent parts is solved again, with the part held in each state."""
-        row = self.snapshot.evaluator.rows[step]
+    def of_dependent(self, parts: Sequence[tuple[Gate, Gate, Gate]]) -> list[_Figures]:
+        """Each part comes as its module's step, and that module with it perfect and failed."""
+        rows = [self.snapshot.evaluator.rows[step] for step, _, _ in parts]
 
         def measure(moment: Moment, variants: list[Pair]) -> Sequence[Array]:
-            tails = np.array([(moment.works[row], moment.fails[row]), *variants])
-            return *(moment.steps.birnbaum[row] * tails), moment.steps.residual[row][None]
+            arrays = []
+            for row, best, worst in zip(rows, variants[::2], variants[1::2], strict=True):
+                tails = np.array([moment.works[row], moment.fails[row], *best, *worst])
+                arrays += [moment.steps.birnbaum[row] * tails, moment.steps.residual[row][None]]
+            return arrays
 
-        *sides, residual = self.snapshot.summarise(measure, [perfect, failed])
-        now, best, worst = ((side[:1], side[1:]) for side in sides)
-        return _Figures(self._total, gap(best, worst), gap(best, now), residual + best[1])
+        found = self.snapshot.summarise(measure, [gate for _, *both in parts for gate in both])
+        figures = []
+        for tails, residual in zip(found[::2], found[1::2], strict=True):
+            now, best, worst = ((tails[i : i + 1], tails[i + 1 : i + 2]) for i in (0, 2, 4))
+            left = residual + best[1]
+            figures.append(_Figures(self._total, gap(best, worst), gap(best, now), left))
+        return figures
 
     def fussell_vesely(self, step: Gate, perfect: list[Gate]) -> Any:
         row = self.snapshot.evaluator.rows[step]
@@ -145,9 +153,11 @@ class PartImportance:
 
     def _solved(self) -> _Figures:
         if self._figures is None:
-            variants = self._pinned(works=True), self._pinned(works=False)
-            self._figures = self._analysis.of_dependent(self._step, *variants)
+            (self._figures,) = self._analysis.of_dependent([self._variants()])
         return self._figures
+
+    def _variants(self) -> tuple[Gate, Gate, Gate]:
+        return self._step, self._pinned(works=True), self._pinned(works=False)
 
     def _pinned(self, works: bool) -> Gate:
         return pinned(self._step.detail, self._leaf, works, self._numbers)
@@ -198,11 +208,7 @@ class Importance(Result, Mapping[str, PartImportance]):
             value = value if isinstance(value, float) else value.flat[-1]
             return 0.0 if math.isnan(value) else -float(f"{value:.12g}")
 
-        unsolved = [part for part in self._ranked.values() if part._figures is None]
-        for done, part in enumerate(unsolved, 1):
-            before = effort_spent()
-            part._solved()
-            foresee((effort_spent() - before) * (len(unsolved) - done))
+        self._solve_all()
         return iter(sorted(self._ranked, key=rank))
 
     def __len__(self) -> int:
@@ -234,6 +240,18 @@ class Importance(Result, Mapping[str, PartImportance]):
         return {
             label: {name: getattr(part, name) for name in names} for label, part in self.items()
         }
+
+    def _solve_all(self) -> None:
+        """Several at a time, as they share the work on the rest of the system."""
+        unsolved = [part for part in self._ranked.values() if part._figures is None]
+        count = 1  # the first shows what the others will take
+        while unsolved:
+            now, unsolved, before = unsolved[:count], unsolved[count:], effort_spent()
+            found = self._analysis.of_dependent([part._variants() for part in now])
+            for part, figures in zip(now, found, strict=True):
+                part._figures = figures
+            foresee((effort_spent() - before) / len(now) * len(unsolved) / 2)
+            count = _SOLVED_TOGETHER
 
     @cached_property
     def _parts(self) -> dict[object, PartImportance]:

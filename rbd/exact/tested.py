@@ -46,16 +46,18 @@ def mean_life_under_tests(life: Lifetime, intervals: Collection[float]) -> float
         foresee(numbers.size * schedule.count_tests(intervals, min(block, end)) * 1e-5)
         return np.array([[integral(number)] for number in numbers])
 
-    bulk = marks[life.unreliability(marks) > 0.01]
+    bulk = marks[life.unreliability(marks) > 0.9]
     inner = np.floor(np.r_[bulk, life.breakpoints, end] / block).clip(0, end // block)
     cuts = np.unique(np.r_[0, inner, math.ceil(end / block)])
-    return float(smooth_sum(integrals, cuts, 1e-9)[0])
+    return float(smooth_sum(integrals, cuts, 1e-8)[0])
 
 
 def _ripple(life: Lifetime, interval: float) -> float:
     """How far the reliability between two tests usually sags from its trend, relatively."""
-    times = life.life(np.linspace(0.02, 0.9, 5))[:, None] * np.linspace(1, 1.6, 13)
-    starts = interval * np.maximum(np.floor(times.ravel() / interval), 1)
+    marks = life.landmarks
+    typical = marks[np.argmax(life.reliability(marks) * marks)]
+    times = typical * np.geomspace(0.1, 3, 65)
+    starts = interval * np.maximum(np.floor(times / interval), 1)
     values = life.reliability(starts[:, None] + interval * np.array([-1, 0, 0.5, 1, 2]))
     sag = np.abs(values @ np.array([1, -9, 16, -9, 1]) / 16) / np.maximum(values[:, 0], 1e-300)
     return float(np.quantile(sag, 0.8))

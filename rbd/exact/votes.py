@@ -69,7 +69,8 @@ def at_least_of_copies(needed: int, copies: int, holds: Values, does_not: Values
     a = np.where(rare, needed, copies - needed + 1).astype(float)
     x = np.minimum(holds, does_not)
     lower = scipy.special.betainc(a, copies + 1 - a, x)
-    upper = scipy.special.betaincc(a, copies + 1 - a, x)
+    upper, large = 1 - lower, lower > 0.5
+    upper[large] = scipy.special.betaincc(a[large], copies + 1 - a[large], x[large])
     return np.where(rare, lower, upper), np.where(rare, upper, lower)
 
 

@@ -1,5 +1,8 @@
 """Between lifetimes and the densities that are convolved."""
 
+from dataclasses import replace
+from functools import cache
+
 import numpy as np
 
 from rbd.checks import Array
@@ -13,11 +16,20 @@ _STRIDE = 10.0  # in the logarithm of time
 
 
 def density_of(life: Lifetime) -> Density:
-    return Density(life.density, life.landmarks, _breakpoints(life), life.unreliability(0.0))
+    density = Density(life.density, life.landmarks, _breakpoints(life), life.unreliability(0.0))
+    return _quickened(density, life)
 
 
 def survival_of(life: Lifetime) -> Density:
-    return Density(life.reliability, life.landmarks, _breakpoints(life))
+    return _quickened(Density(life.reliability, life.landmarks, _breakpoints(life)), life)
+
+
+def _quickened(curve: Density, life: Lifetime) -> Density:
+    """A convolution reads a curve a million times, so that of a whole group is tabulated first."""
+    if not isinstance(life, JointLifetime) or life.breakpoints or life.reliability(1e15) > 0:
+        return curve
+    table = cache(lambda: Table(curve, f"the life of {life}"))
+    return replace(curve, at=lambda t: table().at(t))
 
 
 def _breakpoints(life: Lifetime) -> Array:

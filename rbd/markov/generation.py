@@ -94,11 +94,11 @@ class _Search:
         batch_size = max(1, _BATCH_CELLS // (len(self.fields.sizes) * len(self.fields.parts) * 2))
         done = position = 0
         while position < len(self.found):
-            layer = self.found[position]
+            layer, position = np.hstack(self.found[position:]), len(self.found)
             for first in range(0, layer.shape[1], batch_size):
                 self._expand(layer[:, first : first + batch_size], done + first)
                 deadline.check()
-            done, position = done + layer.shape[1], position + 1
+            done += layer.shape[1]
         return self._assemble(start, chance)
 
     def _expand(self, states: States, offset: int) -> None:

@@ -28,7 +28,7 @@ SLIVER = 1e-13  # a panel this narrow, beside its time, is taken as it is
 
 _TOLERANCE = 2e-10
 _MOST_PANELS = 20_000
-_COMPILED_FROM = 20_000
+_COMPILED_FROM = 3000
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(ORDER // 2)
 
 
