@@ -53,7 +53,8 @@ from .studies.comparison import Comparison, compare
 from .studies.design import Redundancy, cheapest_redundancy
 from .studies.maintenance import Replacement, longest_test_interval, optimal_replacement
 from .studies.parameters import parameters, with_parameters
-from .studies.sweeps import Sensitivity, Sweep, sensitivity, sweep
+from .studies.sensitivities import Sensitivity, sensitivity
+from .studies.sweeps import Sweep, sweep
 from .studies.uncertainty import Band, uncertainty
 from .system import System
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -17,11 +16,12 @@ from rbd.checks import Array, Times
 from rbd.collector import building_in_bulk
 from rbd.errors import LimitError, ModelError
 from rbd.exact import sets
+from rbd.exact.cache import Cache
 from rbd.exact.importance import Importance
 from rbd.exact.life import PlannedLife
 from rbd.exact.logic import Logic
 from rbd.exact.moments import life_snapshot
-from rbd.exact.plan import KeptDiagrams, reusing_diagrams, system_gates
+from rbd.exact.plan import system_gates
 from rbd.files import StrPath
 from rbd.laws.lifetime import Axis
 from rbd.markov.chain import MarkovChain, SteadyState
@@ -81,7 +81,7 @@ class System(Block):
         self._group = system_group(block, name, unit, crews, queue, fails_while_down, common_causes)
         with building_in_bulk():
             self._structure = compile_graph(build_graph(self._group))
-        self._diagrams: KeptDiagrams = {}
+        self._cache = Cache()
 
     @classmethod
     def from_graph(cls, graph: "nx.DiGraph[Any]") -> "System":
@@ -133,7 +133,8 @@ class System(Block):
         ages, age
             The ages of parts or groups that work now, and of every other part.
         """
-        return system_of(given(self._structure, failed, working, ages or {}, age))
+        known = system_of(given(self._structure, failed, working, ages or {}, age))
+        return using(self._cache, known)
 
     @life_curve
     def reliability(self, t: float | Times | None = None, *, repair: bool = False) -> Any:
@@ -327,31 +328,26 @@ class System(Block):
 
     @cached_property
     def _unrepaired(self) -> PlannedLife:
-        with self._compiling():
-            return PlannedLife(system_gates(self._structure, Question.LIFE), axis=self.axis)
+        return self._planned(Question.LIFE)
 
     @cached_property
     def _repaired_until_failure(self) -> PlannedLife:
         require_repair(self._structure, "repair=True")
-        question = Question.FIRST_FAILURE
-        with self._compiling():
-            return PlannedLife(system_gates(self._structure, question), question, self.axis)
+        return self._planned(Question.FIRST_FAILURE)
 
     @cached_property
     def _repaired(self) -> Availability:
         require_repair(self._structure, "availability")
-        with self._compiling():
-            return Availability(system_gates(self._structure, Question.AVAILABILITY))
+        return Availability(system_gates(self._structure, Question.AVAILABILITY), self._cache)
 
     @cached_property
     def _logic(self) -> Logic:
-        with self._compiling():
-            return Logic(self._structure)
+        return Logic(self._structure, self._cache)
 
-    @contextmanager
-    def _compiling(self) -> Iterator[None]:
-        with building_in_bulk(), reusing_diagrams(self._diagrams):
-            yield
+    def _planned(self, question: Question) -> PlannedLife:
+        return PlannedLife(
+            system_gates(self._structure, question), self._cache, question, self.axis
+        )
 
 
 def system_of(group: Group) -> System:
@@ -366,6 +362,18 @@ def structure_of(system: System) -> Structure:
     if not isinstance(system, System):
         raise ModelError(f"expected a System, not {system!r:.80}; wrap a block in rbd.System()")
     return system._structure
+
+
+def study_cache(model: object) -> Cache:
+    """For the variants of a system, or of whatever a builder makes."""
+    return model._cache.copy() if isinstance(model, System) else Cache()
+
+
+def using(cache: Cache, system: System) -> System:
+    """The same system, which from now on keeps its reusable work in this cache."""
+    structure_of(system)
+    system._cache = cache
+    return system
 
 
 def engine_of(system: System, question: Question) -> Engine:

@@ -11,6 +11,7 @@ from rbd.availability.phases import long_run_mean
 from rbd.availability.process import DOWN, FAILURES, Process, Readings
 from rbd.checks import Array
 from rbd.errors import ModelError, UnsupportedError
+from rbd.exact.cache import Cache
 from rbd.exact.moments import Measure, Moment, Snapshot, at_times
 from rbd.limit import spend
 from rbd.markov.chain import SteadyState
@@ -21,8 +22,8 @@ _Mean = Callable[[averages.Integrand, Sequence[Process]], Array]
 
 
 class Availability:
-    def __init__(self, top: Gate) -> None:
-        self._solver = Solver()
+    def __init__(self, top: Gate, cache: Cache) -> None:
+        self._solver = Solver(cache)
         self.system = Joined(top, self._solver)
         self._is_tested = any(process.intervals for process in self.system.processes)
 

@@ -1,7 +1,7 @@
 """A repairable system or module: its independent parts, joined by the exact engine."""
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from rbd.availability.process import (
 from rbd.availability.renewal import Renewal
 from rbd.availability.struck import Kinds, counting_chain, struck
 from rbd.checks import Array
+from rbd.exact.cache import Cache
 from rbd.exact.evaluation import Evaluator
 from rbd.exact.life import module_life
 from rbd.exact.plan import Plan
@@ -34,7 +35,7 @@ _MOST_STAGES = 100  # of a lone part's law; with more, renewal theory is quicker
 
 class Joined(Solution):
     def __init__(self, top: Gate, solver: "Solver") -> None:
-        self.plan = Plan(top, Question.AVAILABILITY)
+        self.plan = Plan(top, solver.cache, Question.AVAILABILITY)
         self.evaluator = Evaluator(self.plan)
         self.leaves = [solver.of_leaf(self.plan, leaf) for leaf in self.plan.leaves]
         self._rows: dict[Solution, list[int]] = {}
@@ -65,7 +66,8 @@ class Joined(Solution):
 class Solver:
     """Picks the simplest exact method for each part or module, and solves like ones once."""
 
-    def __init__(self) -> None:
+    def __init__(self, cache: Cache) -> None:
+        self.cache = cache
         self._known: dict[Hashable, Solution] = {}
         self._chains: dict[Hashable, Process] = {}
 
@@ -81,7 +83,7 @@ class Solver:
             return self._of_part(leaf)
         module = leaf.detail
         if not any(part.restored for part in module.leaves()):
-            return Unrepaired(module_life(module), repr(module))
+            return Unrepaired(module_life(module, self.cache), repr(module))
         region = plan.struck_region(module)
         apart = region and struck(*region, self.of_gate, self._of_cause)
         return apart or _chained(module)
@@ -89,13 +91,15 @@ class Solver:
     def _of_part(self, part: Gate) -> Solution:
         key = _description(part)
         if key not in self._known:
-            self._known[key] = _process(part)
+            self._known[key] = self.cache.part((key, repr(part)), partial(_process, part))
         return self._known[key]
 
     def _of_cause(self, cause: Cause, kinds: Kinds) -> Process:
         key = cause.life, tuple((_description(part), count) for part, count in kinds)
         if key not in self._chains:
-            self._chains[key] = counting_chain(cause, kinds)
+            self._chains[key] = self.cache.part(
+                (key, cause.name), partial(counting_chain, cause, kinds)
+            )
         return self._chains[key]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from rbd.checks import Array
 from rbd.errors import ConvergenceError, UnsupportedError
+from rbd.exact.cache import Cache
 from rbd.exact.evaluation import Evaluator
 from rbd.exact.plan import Plan
 from rbd.exact.sharing import Units, sharing_life
@@ -29,12 +30,14 @@ _WIDE = decimal.Context(prec=40, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, t
 
 
 class PlannedLife(JointLifetime):
-    def __init__(self, top: Gate, question: Question = Question.LIFE, axis: Axis = "time") -> None:
+    def __init__(
+        self, top: Gate, cache: Cache, question: Question = Question.LIFE, axis: Axis = "time"
+    ) -> None:
         self._title, self._axis = repr(top), axis
-        self.plan = Plan(top, question)
+        self.plan = Plan(top, cache, question)
         self.evaluator = Evaluator(self.plan)
         self.lives = [
-            module_life(leaf.detail) if leaf.kind == "module" else leaf.life
+            module_life(leaf.detail, cache) if leaf.kind == "module" else leaf.life
             for leaf in self.plan.leaves
         ]
         self._batch = LawBatch(self.lives)
@@ -142,14 +145,14 @@ class PlannedLife(JointLifetime):
         return super()._mttf()
 
 
-def module_life(gate: Gate) -> Lifetime:
+def module_life(gate: Gate, cache: Cache) -> Lifetime:
     """The life of a module whose parts depend on each other."""
     leaves = gate.leaves()
     is_repaired = any(leaf.restored for leaf in leaves)
     has_chain = all(chain_stages(leaf.life) for leaf in leaves)
     if not is_repaired and _has_separate_units(gate) and not (has_chain and _is_small(gate)):
         try:
-            return _convolved(gate)
+            return _convolved(gate, cache)
         except UnsupportedError:
             if not has_chain:
                 raise
@@ -191,7 +194,7 @@ def _ceiling(top: Gate, t: Array) -> Array:
             copies = [min(n, int(duty)) for n, duty in zip(gate.copies, on_duty, strict=True)]
             static[gate] = Gate("vote", gate.node, members[:units], copies[:units], gate.required)
     struck = sum(count * cause.life.tails(t)[1] for cause, count in shocks.items())
-    return np.asarray(PlannedLife(static[top]).tails(t)[1] + struck)
+    return np.asarray(PlannedLife(static[top], Cache()).tails(t)[1] + struck)
 
 
 def _has_separate_units(gate: Gate) -> bool:
@@ -214,13 +217,13 @@ def _is_small(gate: Gate) -> bool:
     return sizes[gate] <= 10
 
 
-def _convolved(gate: Gate) -> Lifetime:
+def _convolved(gate: Gate, cache: Cache) -> Lifetime:
     options = gate.node.options
     if any(leaf.life.axis == "damage" for leaf in gate.leaves()):
         raise UnsupportedError(
             f"{gate!r} needs laws of time, not of damage; convert with UnifiedDamage.in_time(life)"
         )
-    lives = [PlannedLife(unit) if unit.members else unit.life for unit in gate.members]
+    lives = [PlannedLife(unit, cache) if unit.members else unit.life for unit in gate.members]
     units = [unit for unit in zip(lives, gate.counts, strict=True) if unit[0].reliability(0.0) > 0]
     left, vote = sum(count for _, count in units), partial(_vote, gate.node)
     if left < gate.required:
@@ -234,4 +237,6 @@ def _convolved(gate: Gate) -> Lifetime:
 
 def _vote(node: Node, required: int, units: Units) -> Lifetime:
     members = [Gate("part", node, life=life) for life, _ in units]
-    return PlannedLife(Gate("vote", node, members, [count for _, count in units], required))
+    return PlannedLife(
+        Gate("vote", node, members, [count for _, count in units], required), Cache()
+    )

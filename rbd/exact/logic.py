@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import networkx as nx
 
+from rbd.exact.cache import Cache
 from rbd.exact.diagram import Diagram
 from rbd.exact.plan import Plan, system_gates
 from rbd.model.gates import Gate, Question
@@ -22,14 +23,15 @@ class Logic:
     The step of a standby or load-sharing group has the group's own gate as its ``detail``.
     """
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, cache: Cache) -> None:
+        self.cache = cache
         result = _reduced(system_gates(structure, Question.LIFE))
         self.works = result is True
         self.plan: Plan | None = None
         self.dynamic: list[Gate] = []
         if isinstance(result, Gate):
             self.dynamic = [gate.detail for gate in below(result) if gate.kind == "group"]
-            self.plan = Plan(result)
+            self.plan = Plan(result, cache)
         self._families: dict[tuple[Diagram, bool], Diagram] = {}
 
     def family(self, step: Gate, of_failures: bool) -> Diagram:

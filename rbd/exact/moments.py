@@ -58,4 +58,6 @@ def life_snapshot(life: PlannedLife, times: Array) -> Snapshot:
     flat = times.ravel()
     with np.errstate(all="ignore"):
         moment = Moment(life.evaluator, *life.steps_at(flat))
-    return at_times(life.plan, moment, lambda gate: module_life(gate).tails(flat), times.shape)
+    return at_times(
+        life.plan, moment, lambda gate: module_life(gate, life.plan.cache).tails(flat), times.shape
+    )

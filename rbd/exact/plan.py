@@ -1,31 +1,14 @@
 """A system as a tree of independent steps: leaves, votes and decision diagrams."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import replace
 from functools import cached_property
 
-from rbd.exact.diagram import Diagram
+from rbd.exact.cache import Cache
 from rbd.exact.modules import Modules, coalesced, shared_resources
 from rbd.model.causes import place_causes
 from rbd.model.gates import Gate, Question, to_gates
 from rbd.model.structure import DYNAMIC, Cause, Structure
 from rbd.walks import Call, below, unwind
-
-KeptDiagrams = dict[object, Diagram]
-_kept_diagrams: ContextVar[KeptDiagrams | None] = ContextVar("kept_diagrams", default=None)
-
-
-@contextmanager
-def reusing_diagrams(kept: KeptDiagrams | None = None) -> Iterator[None]:
-    """Build each decision diagram once, for plans that differ only in their laws."""
-    stores: tuple[KeptDiagrams | None, ...] = (_kept_diagrams.get(), kept, {})
-    token = _kept_diagrams.set(next(store for store in stores if store is not None))
-    try:
-        yield
-    finally:
-        _kept_diagrams.reset(token)
 
 
 def system_gates(structure: Structure, question: Question) -> Gate:
@@ -40,7 +23,8 @@ class Plan:
     a leaf whose ``detail`` is a gate with parts that depend on each other.
     """
 
-    def __init__(self, top: Gate, question: Question = Question.LIFE) -> None:
+    def __init__(self, top: Gate, cache: Cache, question: Question = Question.LIFE) -> None:
+        self.cache = cache
         gates = list(below(top))
         self._question = question
         self._resources = shared_resources(gates)
@@ -78,7 +62,7 @@ class Plan:
             steps[variable] = yield self._step(variable)
         if len(region) == 1 and gate.kind != "network" and len(variables) == len(gate.members):
             return replace(gate, kind="vote", members=[steps[m] for m in gate.members])
-        return _diagram_step(region, steps)
+        return _diagram_step(region, steps, self.cache)
 
     def _region(self, top: Gate) -> tuple[list[Gate], list[Gate]]:
         """A module's own gates, members first, and the modules that they are made of."""
@@ -107,7 +91,7 @@ class Plan:
         return not is_split and any(gate.restored for gate in below(top))
 
 
-def _diagram_step(region: list[Gate], steps: dict[Gate, Gate]) -> Gate:
+def _diagram_step(region: list[Gate], steps: dict[Gate, Gate], cache: Cache) -> Gate:
     """Copies inside an entangled region become variables of their own, sharing one step."""
     from rbd.exact.building import build_diagram
 
@@ -120,8 +104,7 @@ def _diagram_step(region: list[Gate], steps: dict[Gate, Gate]) -> Gate:
         )
         for gate in region
     )
-    kept = _kept_diagrams.get()
-    kept = {} if kept is None else kept
+    kept = cache.diagrams
     if shape not in kept:
         kept[shape] = build_diagram(shape, len(steps), repr(region[-1]))
     copies = {m: n for gate in region for m, n in zip(gate.members, gate.copies, strict=True)}

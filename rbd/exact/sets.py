@@ -60,7 +60,7 @@ def likeliest_first(logic: Logic, addresses: Addresses, time: float) -> Iterator
             continue
         if step.kind == "vote" and step.detail is not None:
             chances |= dict.fromkeys(below(step), 1.0)
-            chances[step] = module_life(step.detail).unreliability(time)
+            chances[step] = module_life(step.detail, logic.cache).unreliability(time)
             solved |= set(below(step.detail))
         else:
             chances[step] = 1.0 if step.members else step.life.unreliability(time)

@@ -11,10 +11,12 @@ from rbd.checks import Array
 from rbd.limit import spend
 from rbd.markov import krylov
 from rbd.markov.generation import Chain, Sparse
+from rbd.markov.outlook import Outlook
 from rbd.markov.squaring import MOST_STATES, Propagator, uniformised
 from rbd.markov.stationary import limit_distribution
 
 _BLOCK = 16
+_TABULATED_STATES, _TABULATED_FROM = 40, 4000
 _JUMP_BUDGET = 3e9  # jumps times transitions
 
 
@@ -27,6 +29,7 @@ class Transient:
         self._blocks: list[Array] = []  # the rewards after each number of jumps
         self._reached = chain.initial
         self._bases: dict[int, krylov.Basis] = {}
+        self._outlooks: dict[float, Outlook] = {}
         self._lock = threading.Lock()
         affordable = min(max(_JUMP_BUDGET / (1 + chain.rates.nnz), 400), 2e4)
         self._most_jumps = 100 + 3 * len(chain) if len(chain) <= MOST_STATES else affordable
@@ -48,6 +51,8 @@ class Transient:
             values[forever] = self.limit
         if forever.all():
             return values
+        if size <= _TABULATED_STATES and times.size >= _TABULATED_FROM and times.max() < 1e30:
+            return self._tabulated(times)
         is_small = size <= MOST_STATES
         short = times <= self._most_jumps / self._uniformised[0]
         long = np.flatnonzero(~short & ~forever)
@@ -66,6 +71,16 @@ class Transient:
         """The absolute error of a probability at each time, which bounds the method's range."""
         short = times <= self._most_jumps / self._uniformised[0]
         return np.where(short, 1e-310, 1e-258 if len(self._chain) <= MOST_STATES else 1e-128)
+
+    def _tabulated(self, times: Array) -> Array:
+        """Very many times are read from a table, which is kept."""
+        span = 16.0 ** math.ceil(math.log(max(times.max(), 1 / self.propagator.pace), 16))
+        rewards = np.eye(len(self._chain)) if self._rewards is None else self._rewards
+        with self._lock, np.errstate(all="ignore"):
+            if span not in self._outlooks:
+                self._outlooks[span] = Outlook(self.propagator, rewards, span)
+        start = self._chain.initial[None]
+        return self._outlooks[span].after(start, np.zeros(times.size, np.int64), times).T
 
     @cached_property
     def _uniformised(self) -> tuple[float, Sparse]:

@@ -22,7 +22,7 @@ from rbd.simulation.records import BY_SUSPECT, DOWNTIME, HAS_FAILED, OUTCOMES, S
 from rbd.simulation.settling import Settling, in_mid_life
 from rbd.simulation.tally import Job
 
-_BUDGET, _SCREENING = 1.1, 0.2
+_BUDGET, _SCREENING = 2.0, 0.2
 _UNKNOWN = {
     "criticality": Estimate(math.nan, math.nan, (-math.inf, 1.0)),
     "birnbaum": Estimate(math.nan, math.nan, (-1.0, 1.0)),

@@ -9,13 +9,12 @@ from typing import Any
 
 from rbd import checks
 from rbd.errors import REFUSALS, ModelError, suggestion
-from rbd.exact.plan import reusing_diagrams
 from rbd.laws.derived import is_memoryless
 from rbd.limit import Deadline
 from rbd.model.addresses import Addresses
 from rbd.model.structure import Node, Structure
 from rbd.results import Result, Table
-from rbd.system import System, structure_of
+from rbd.system import System, structure_of, study_cache, using
 from rbd.walks import below
 
 Counts = tuple[int, ...]
@@ -83,6 +82,7 @@ def cheapest_redundancy(
     deadline = Deadline(
         "the search for the cheapest redundancy", "lower max_copies or vary fewer blocks"
     )
+    shared = study_cache(system)
     shortfalls: dict[Counts, float] = {}
 
     def chosen(counts: Counts) -> dict[Node, int]:
@@ -100,7 +100,7 @@ def cheapest_redundancy(
             return False
         if counts not in shortfalls:
             # Of the two tails, the smaller one has the digits.
-            design = _with_counts(system, numbers)
+            design = using(shared, _with_counts(system, numbers))
             shortfalls[counts] = (
                 figure(design, of_failure=True) if target > 0.5 else -figure(design)
             )
@@ -111,16 +111,15 @@ def cheapest_redundancy(
         numbers = chosen(counts)
         return sum(price * _total(node, numbers) for node, price in prices.items())
 
-    with reusing_diagrams():
-        fewest = tuple(_fewest(node, fullest) for node in nodes)
-        uncertain = len(nodes) - len(certain)
-        found = _search(fewest, tuple(fullest.values()), uncertain, cost_of, is_enough, deadline)
-        best = found
-        if best is None:
-            best = min(shortfalls, key=lambda counts: (shortfalls[counts], cost_of(counts)))
-        numbers = chosen(best)
-        design = _with_counts(system, numbers)
-        achieved = figure(design)
+    fewest = tuple(_fewest(node, fullest) for node in nodes)
+    uncertain = len(nodes) - len(certain)
+    found = _search(fewest, tuple(fullest.values()), uncertain, cost_of, is_enough, deadline)
+    best = found
+    if best is None:
+        best = min(shortfalls, key=lambda counts: (shortfalls[counts], cost_of(counts)))
+    numbers = chosen(best)
+    design = using(shared, _with_counts(system, numbers))
+    achieved = figure(design)
     counts = {node.key: numbers[node] for node in prices}
     if found is None:
         listed = ", ".join(f"{count} of {name!r}" for name, count in counts.items())

@@ -11,14 +11,13 @@ import scipy
 from rbd import checks
 from rbd.checks import Array
 from rbd.errors import ModelError, UnsupportedError
-from rbd.exact.plan import reusing_diagrams
 from rbd.laws.adapter import as_law
 from rbd.laws.base import Law
 from rbd.model.addresses import Addresses
 from rbd.numerics.quadrature import integrate_many
 from rbd.results import Result, Table
 from rbd.studies.parameters import with_parameters
-from rbd.system import System, structure_of
+from rbd.system import System, structure_of, study_cache, using
 
 _LEVELS = np.r_[
     np.geomspace(1e-14, 0.02, 25), np.linspace(0.04, 0.96, 24), 1 - np.geomspace(0.02, 1e-13, 16)
@@ -204,10 +203,11 @@ def longest_test_interval(
     if horizon is None and set(tested) - set(chosen):
         raise UnsupportedError("other parts keep their own test intervals, so give a horizon")
 
+    cache = study_cache(system)
+
     def excess(log_interval: float) -> float:
-        trial = with_parameters(
-            system, {f"{n.key}.test_interval": math.exp(log_interval) for n in chosen}
-        )
+        changes = {f"{node.key}.test_interval": math.exp(log_interval) for node in chosen}
+        trial = using(cache, with_parameters(system, changes))
         mean = (
             trial.steady_state().unavailability
             if horizon is None
@@ -217,24 +217,23 @@ def longest_test_interval(
 
     start = math.log(horizon or chosen[0].test_interval or chosen[0].options["life"].life(0.01))
     short = math.log(min(node.options["life"].life(0.01) for node in chosen))
-    with reusing_diagrams():
-        low = high = start
-        before = excess(start)
-        is_met = before <= 0
-        while (before <= 0) == is_met:
-            if is_met and (horizon is not None or high > start + 60):
-                return math.inf
-            low, high = (high, high + 1.5) if is_met else (low - 1.5, low)
-            now = excess(high if is_met else low)
-            # Once the gains dwindle, it is the rest of the system that decides.
-            if (
-                not is_met
-                and now > 0
-                and (low < start - 60 or (before - now < 1e-3 * now and low < short))
-            ):
-                raise ModelError(
-                    f"no interval meets {target:g}: even with frequent tests the mean "
-                    f"unavailability is about {target * math.exp(now):.3g}"
-                )
-            before = now
-        return math.exp(scipy.optimize.brentq(excess, low, high, xtol=1e-10) - 2e-10)
+    low = high = start
+    before = excess(start)
+    is_met = before <= 0
+    while (before <= 0) == is_met:
+        if is_met and (horizon is not None or high > start + 60):
+            return math.inf
+        low, high = (high, high + 1.5) if is_met else (low - 1.5, low)
+        now = excess(high if is_met else low)
+        # Once the gains dwindle, it is the rest of the system that decides.
+        if (
+            not is_met
+            and now > 0
+            and (low < start - 60 or (before - now < 1e-3 * now and low < short))
+        ):
+            raise ModelError(
+                f"no interval meets {target:g}: even with frequent tests the mean "
+                f"unavailability is about {target * math.exp(now):.3g}"
+            )
+        before = now
+    return math.exp(scipy.optimize.brentq(excess, low, high, xtol=1e-10) - 2e-10)

@@ -10,11 +10,11 @@ import scipy
 from rbd import checks
 from rbd.checks import Array
 from rbd.errors import ModelError
-from rbd.exact.plan import reusing_diagrams
 from rbd.laws.adapter import as_law
 from rbd.laws.fitting import Fit
 from rbd.results import Result, Table
 from rbd.studies.sweeps import Measure, Model, measured, variant
+from rbd.system import study_cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +69,9 @@ def uncertainty(
             draws[path] = list(map(source.draw, first, second))
         else:
             draws[path] = as_law(source, f"the distribution of {path!r}").life(first).tolist()
-    with reusing_diagrams():
-        rows = (dict(zip(draws, row, strict=True)) for row in zip(*draws.values(), strict=True))
-        results = np.array([measured(measure, variant(model, changes)) for changes in rows])
+    cache = study_cache(model)
+    rows = (dict(zip(draws, row, strict=True)) for row in zip(*draws.values(), strict=True))
+    results = np.array([measured(measure, variant(model, changes, cache)) for changes in rows])
     levels = [0.5, (1 - confidence) / 2, (1 + confidence) / 2]
     method: Any = "hazen" if np.isfinite(results).all() else "inverted_cdf"
     median, low, high = np.quantile(results, levels, axis=0, method=method)

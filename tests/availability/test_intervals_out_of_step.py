@@ -119,3 +119,13 @@ def test_a_chain_with_tests_may_have_thousands_of_states():
     assert "2,187 states" in str(shared.explain())
     assert shared.steady_state().unavailability == close(free.steady_state().unavailability, 1e-7)
     assert shared.mean_unavailability(95) == close(free.mean_unavailability(95), 1e-7)
+
+
+def test_the_sensitivity_to_an_interval_that_is_in_step_with_another():
+    """Out of step the two are independent, so the mean is the product of their means."""
+    system = rbd.System(rbd.parallel(hidden("a", 1e-7, 100), hidden("b", 1e-7, 100)))
+    with pytest.warns(rbd.ModelWarning, match=r"jumps by -8.3\de-12 when a.test_interval"):
+        found = rbd.sensitivity(
+            system, lambda s: s.steady_state().unavailability, ["a.test_interval", "a.life.rate"]
+        )
+    assert found.elasticities == close({"a.life.rate": 1, "a.test_interval": 0.75}, 1e-4)

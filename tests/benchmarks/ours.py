@@ -156,3 +156,12 @@ def _model_file(components):
 
 def load(components):
     return len(rbd.load(Path(_model_file(components).name, "model.yaml")).graph)
+
+
+def tested(repair, horizon, interval):
+    """Two channels, each with a part that is tested often and one that is tested ten-yearly."""
+    law = rbd.Exponential(mean=8) if repair == "exponential" else rbd.Lognormal(mu=2, sigma=0.5)
+    often = rbd.Component("often", rbd.Exponential(rate=1e-5), law, test_interval=interval)
+    seldom = rbd.Component("seldom", rbd.Exponential(rate=1e-7), law, test_interval=87_600)
+    channels = rbd.parallel(rbd.copies(rbd.series(often, seldom), 2))
+    return rbd.System(channels).mean_unavailability(horizon)

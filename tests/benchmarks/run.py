@@ -5,6 +5,7 @@ not installed is shown as missing. WORD picks the rows whose titles hold it.
 """
 
 import argparse
+import functools
 import json
 import os
 import subprocess
@@ -26,6 +27,19 @@ print(json.dumps([min(seconds), value, peak() - before]))
 """
 IMPORT = "peers: -c,import repyability"
 DEPENDENCIES = "ours: -c,import networkx; import scipy.sparse; import typer; import pydantic.main"
+BRAKE = "ours: -m,rbd,analyze,asea-brake"
+TESTS = Path(__file__).resolve().parents[1]
+SHARED = ("safety-function", "hoist", "pump-station", "plant")
+MODELS = [
+    *(TESTS.parents[1] / "shared" / "models" / f"{name}.yaml" for name in SHARED),
+    *sorted((TESTS / "models").glob("*.yaml")),
+]
+EXACT = ("safety-function", "hoist", "overspeed-trip")
+
+
+def command(name, path):
+    return f"ours: -m,rbd,{name},{path}" + (",-o,report.html" if name == "report" else "")
+
 
 # A title, our side, the other side, and the most that our time may be over theirs.
 ROWS = [
@@ -38,7 +52,7 @@ ROWS = [
     ),
     (
         "rbd analyze asea-brake, against importing RePyability",
-        "ours: -m,rbd,analyze,asea-brake",
+        BRAKE,
         IMPORT,
         1 / 3,
     ),
@@ -93,9 +107,36 @@ ROWS = [
         1,
     ),
     ("loading 10,080 components, against 1,008", "ours.load(10_080)", "ours.load(1_008)", 12),
+    *(
+        (f"real model: {title}", command(first, path), other, most)
+        for path in MODELS
+        for title, first, other, most in [
+            (
+                f"analyze {path.stem}, against the brake",
+                "analyze",
+                BRAKE,
+                4 if path.stem in EXACT else 10,
+            ),
+            (f"report {path.stem}, against analyze", "report", command("analyze", path), 2),
+        ]
+    ),
+    *(
+        (
+            f"proof tests: {title}, {repair} repair",
+            f"ours.tested({repair!r}, {more})",
+            f"ours.tested({repair!r}, 87_600, 240)",
+            12,
+        )
+        for title, more in [
+            ("ten times the horizon", "876_000, 240"),
+            ("ten times the tests", "87_600, 24"),
+        ]
+        for repair in ("exponential", "lognormal")
+    ),
 ]
 
 
+@functools.cache
 def measure(side, peers):
     """Seconds, the figure, and the growth of peak memory in MB; None if it cannot run."""
     python = peers if "peers" in side[:10] else sys.executable
@@ -115,7 +156,9 @@ def measure(side, peers):
             return None if done.returncode else (time.perf_counter() - start, done.stdout)
 
         if ": " in side:
-            runs = [run(*side.partition(": ")[2].split(",")) for _ in range(7)]
+            runs = []
+            while len(runs) < 2 or (all(runs) and len(runs) < 7 and sum(r[0] for r in runs) < 7):
+                runs.append(run(*side.partition(": ")[2].split(",")))
             return (min(runs)[0], None, None) if all(runs) else None
         module, _, call = side.removeprefix("cold ").partition(".")
         done = run(

@@ -1,0 +1,131 @@
+"""How a figure moves with each parameter, around its present value."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from rbd.errors import REFUSALS, ConvergenceError, ModelError, ModelWarning, suggestion
+from rbd.results import Result, Table
+from rbd.studies.parameters import parameters
+from rbd.studies.sweeps import Measure, measured, variant
+from rbd.system import System, study_cache
+
+# Irrational, so that a test interval that is moved by one keeps step with no other.
+_STEPS = np.geomspace(1e-3, 1e-11, 9) / math.sqrt(math.e)
+
+
+@dataclass(frozen=True)
+class Sensitivity(Result):
+    """An elasticity is the figure's change in per cent for a change of 1% in the parameter."""
+
+    value: float
+    derivatives: dict[str, float]
+    elasticities: dict[str, float]  # the largest first
+
+    def table(self) -> Table:
+        rows = [(path, self.derivatives[path], e) for path, e in self.elasticities.items()]
+        return Table(("parameter", "derivative", "elasticity"), rows)
+
+
+def sensitivity(
+    system: System, measure: Measure, paths: Iterable[str] | None = None
+) -> Sensitivity:
+    """Find which parameters a figure depends on most, by finite differences.
+
+    Parameters
+    ----------
+    system
+        The system at the present values of its parameters.
+    measure
+        A function from a system to one number, such as ``rbd.System.mttf``.
+    paths
+        The parameters to vary, as ``rbd.parameters`` names them. The default is all of them but
+        counts and those that are zero.
+
+    Returns
+    -------
+    Sensitivity
+        The derivative and the elasticity for each path, the greatest elasticity first.
+
+    Warns
+    -----
+    ModelWarning
+        If the figure jumps when a test interval leaves step with others. The derivative is then
+        that beside the jump, or NaN if the figure cannot be solved there.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pump = rbd.System(rbd.Component("pump", rbd.Exponential(rate=0.001)))
+    >>> round(rbd.sensitivity(pump, rbd.System.mttf).elasticities["pump.life.rate"], 6)
+    -1.0
+    """
+    present = {
+        path: value
+        for path, value in parameters(system).items()
+        if isinstance(value, float) and value
+    }
+    chosen = list(present if paths is None else [paths] if isinstance(paths, str) else paths)
+    for path in chosen:
+        if path not in present:
+            raise ModelError(
+                f"{path!r} is not a parameter that can vary smoothly{suggestion(path, present)}"
+            )
+    if (figure := measured(measure, system)).ndim:
+        raise ModelError("a sensitivity needs a measure that is one number")
+    value, shared = float(figure), study_cache(system)
+
+    @cache
+    def rise(path: str, step: float) -> float:
+        changed = variant(system, {path: present[path] + step}, shared)
+        return float(measured(measure, changed)) - value
+
+    derivatives = {path: _derivative(rise, path, present[path], value) for path in chosen}
+    elasticities = {
+        p: d * present[p] / value if value else math.nan for p, d in derivatives.items()
+    }
+    ranked = sorted(elasticities.items(), key=lambda item: -np.nan_to_num(abs(item[1]), nan=-1))
+    return Sensitivity(value, derivatives, dict(ranked))
+
+
+def _derivative(rise: Callable[[str, float], float], path: str, at: float, value: float) -> float:
+    if not path.endswith(".test_interval"):
+        return _slope(rise, path, at, value)[0]
+    try:
+        slope, step = _slope(rise, path, at, value)
+    except REFUSALS as error:
+        _warn(f"{path} has no derivative here: {error}")
+        return math.nan
+    # Curvature and a kink both vanish with the step, and a jump does not.
+    near, far = ((rise(path, h) + rise(path, -h)) / 2 for h in (step / 2, step))
+    if abs(jump := 2 * near - far) > 1e-5 * abs(value) + 0.1 * abs(slope * step):
+        _warn(
+            f"the figure jumps by {jump:.3g} when {path} leaves step with other tests; "
+            "its derivative is for tests that are out of step"
+        )
+    return slope
+
+
+def _slope(
+    rise: Callable[[str, float], float], path: str, at: float, value: float
+) -> tuple[float, float]:
+    """The step is cut until a formula of high order agrees with one of low order."""
+    scale = max(abs(at), 1) if path.endswith(".mu") else abs(at)
+    for step in scale * _STEPS:
+        try:
+            rough, wide = (rise(path, h) - rise(path, -h) for h in (step / 2, step))
+            fine, tolerance = (8 * rough - wide) / 6, 1e-4
+        except ModelError:  # at an upper bound, such as a switch of 1
+            one, two, three = (rise(path, -steps * step) for steps in (1, 2, 3))
+            rough, fine, tolerance = (two - 4 * one) / 2, (9 * two - 18 * one - 2 * three) / 6, 1e-6
+        if abs(fine - rough) <= tolerance * abs(fine) + 1e-13 * abs(value):
+            return float(fine / step), step
+    raise ConvergenceError(f"the measure does not vary smoothly with {path}")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ModelWarning, stacklevel=5)
