@@ -1,6 +1,5 @@
 from . import plots
 from .availability.explanation import Explanation
-from .checks import Array
 from .errors import (
     ConvergenceError,
     LimitError,
@@ -56,6 +55,7 @@ from .studies.parameters import parameters, with_parameters
 from .studies.sensitivities import Sensitivity, sensitivity
 from .studies.sweeps import Sweep, sweep
 from .studies.uncertainty import Band, uncertainty
+from .support.checks import Array
 from .system import System
 
 __all__ = [

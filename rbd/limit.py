@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import asdict, dataclass, replace
 
-from rbd import checks
 from rbd.errors import LimitError, ModelError, suggestion
+from rbd.support import checks
 
 
 @dataclass(frozen=True)

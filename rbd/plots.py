@@ -12,11 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy
 
-from rbd import checks
-from rbd.checks import Array, Times
 from rbd.errors import ModelError, UnsupportedError
 from rbd.exact.importance import Importance
-from rbd.files import StrPath, write_atomically
 from rbd.laws.adapter import as_law
 from rbd.laws.fitting import Fit
 from rbd.laws.standard import Lognormal
@@ -26,6 +23,9 @@ from rbd.studies.findings import axis_heading
 from rbd.studies.summary import useful_times
 from rbd.studies.sweeps import Sweep
 from rbd.studies.uncertainty import Band
+from rbd.support import checks
+from rbd.support.checks import Array, Times
+from rbd.support.files import StrPath, write_atomically
 from rbd.system import System
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbd.errors import UnsupportedError
-from rbd.files import StrPath, write_atomically
+from rbd.support.files import StrPath, write_atomically
 
 
 class Table(NamedTuple):

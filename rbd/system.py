@@ -8,12 +8,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import networkx as nx
 
-from rbd import checks
 from rbd.availability.explanation import Engine, Explanation, explain
 from rbd.availability.figures import Availability
 from rbd.availability.process import DOWN, FAILURES, UP
-from rbd.checks import Array, Times
-from rbd.collector import building_in_bulk
 from rbd.errors import LimitError, ModelError
 from rbd.exact import sets
 from rbd.exact.cache import Cache
@@ -22,7 +19,6 @@ from rbd.exact.life import PlannedLife
 from rbd.exact.logic import Logic
 from rbd.exact.moments import life_snapshot
 from rbd.exact.plan import system_gates
-from rbd.files import StrPath
 from rbd.laws.lifetime import Axis
 from rbd.markov.chain import MarkovChain, SteadyState
 from rbd.markov.labels import system_chain
@@ -35,9 +31,13 @@ from rbd.model.policy import CommonCause, system_group
 from rbd.model.rebuild import rebuild
 from rbd.model.structure import Structure
 from rbd.model.validation import compile_graph, require_repair
-from rbd.signatures import curve, life_curve, quantile
 from rbd.simulation.estimates import Simulation
 from rbd.simulation.running import SimulationOptions, simulate
+from rbd.support import checks
+from rbd.support.checks import Array, Times
+from rbd.support.collector import building_in_bulk
+from rbd.support.files import StrPath
+from rbd.support.signatures import curve, life_curve, quantile
 
 if TYPE_CHECKING:
     from rbd.render.drawing import Drawing

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.availability.process import Process, Readings
-from rbd.checks import Array, Indices
 from rbd.limit import foresee
 from rbd.numerics import schedule
 from rbd.numerics.quadrature import Settled, refined
+from rbd.support.checks import Array, Indices
 
 _CELLS = 3_000_000
 _POINTS_IN_A_SPAN = 23

@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import ConvergenceError
 from rbd.laws.derived import Aged
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import Constant, Weibull
 from rbd.numerics.pairs import gap
 from rbd.numerics.panels import ORDER, SLIVER, Panels, geometric
+from rbd.support.checks import Array
 
 # Each table is made from earlier ones, whose floors must lie well below its own.
 LAW_FLOOR, SUM_FLOOR, RATE_FLOOR, CURVE_FLOOR = 1e-296, 1e-286, 1e-276, 1e-264

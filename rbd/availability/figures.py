@@ -9,7 +9,6 @@ from rbd.availability import averages
 from rbd.availability.joined import Joined, Solver
 from rbd.availability.phases import long_run_mean
 from rbd.availability.process import DOWN, FAILURES, Process, Readings
-from rbd.checks import Array
 from rbd.errors import ModelError, UnsupportedError
 from rbd.exact.cache import Cache
 from rbd.exact.moments import Measure, Moment, Snapshot, at_times
@@ -17,6 +16,7 @@ from rbd.limit import spend
 from rbd.markov.chain import SteadyState
 from rbd.model.gates import Gate
 from rbd.numerics.pairs import Pair, normalised
+from rbd.support.checks import Array
 
 _Mean = Callable[[averages.Integrand, Sequence[Process]], Array]
 

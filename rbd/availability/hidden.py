@@ -15,7 +15,6 @@ import numpy as np
 from rbd.availability.cycle import Cycle
 from rbd.availability.durations import CURVE_FLOOR, distinct
 from rbd.availability.process import Process, first_jump
-from rbd.checks import Array, Indices
 from rbd.errors import LimitError, UnsupportedError
 from rbd.laws.lifetime import Lifetime
 from rbd.limit import spend
@@ -23,6 +22,7 @@ from rbd.numerics import panels
 from rbd.numerics.pairs import gap
 from rbd.numerics.schedule import split_time
 from rbd.numerics.sums import convolution, smooth_sum
+from rbd.support.checks import Array, Indices
 
 _MOST_TESTS = 2**19
 _UP, _REPAIRING, _RATE, _MEAN_RATE = range(4)  # the last is over the time since the test

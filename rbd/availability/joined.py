@@ -17,7 +17,6 @@ from rbd.availability.process import (
 )
 from rbd.availability.renewal import Renewal
 from rbd.availability.struck import Kinds, counting_chain, struck
-from rbd.checks import Array
 from rbd.exact.cache import Cache
 from rbd.exact.evaluation import Evaluator
 from rbd.exact.life import module_life
@@ -29,6 +28,7 @@ from rbd.markov.generation import generate
 from rbd.model.gates import Gate, Question
 from rbd.model.structure import Cause
 from rbd.numerics.pairs import normalised
+from rbd.support.checks import Array
 
 _MOST_STAGES = 100  # of a lone part's law; with more, renewal theory is quicker than a chain
 

@@ -18,12 +18,12 @@ import numpy as np
 
 from rbd.availability.averages import Integrand, panels_between, test_cuts
 from rbd.availability.process import Process, Readings
-from rbd.checks import Array, Indices
 from rbd.errors import ConvergenceError, LimitError
 from rbd.limit import Deadline, spend
 from rbd.numerics import schedule
 from rbd.numerics.quadrature import fixed_rule
 from rbd.numerics.sums import lattice_sums
+from rbd.support.checks import Array, Indices
 
 _TESTS_ON_A_CLOCK, _TESTS_ON_THE_ONLY_CLOCK = 200, 1500
 _OUT_OF_STEP = 3e8  # p * q

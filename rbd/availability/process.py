@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.laws.lifetime import Lifetime
 from rbd.markov.generation import Chain
 from rbd.markov.periodic import Periodic
 from rbd.markov.transient import Transient
 from rbd.numerics.schedule import split_time
+from rbd.support.checks import Array
 
 UP, DOWN, FAILURES = range(3)
 

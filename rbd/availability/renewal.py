@@ -12,12 +12,12 @@ from rbd.availability.cycle import Cycle
 from rbd.availability.durations import CURVE_FLOOR, Duration
 from rbd.availability.process import Process
 from rbd.availability.recurrence import Recurrence
-from rbd.checks import Array
 from rbd.errors import ConvergenceError, UnsupportedError
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import Constant
 from rbd.limit import spend
 from rbd.numerics.panels import Panels
+from rbd.support.checks import Array
 
 
 class Renewal(Process):

@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbd.availability.process import Chained, Process, Readings, Solution
-from rbd.checks import Array
 from rbd.limit import spend
 from rbd.markov import duty
 from rbd.markov.fields import stages_of
@@ -24,6 +23,7 @@ from rbd.model.gates import Gate
 from rbd.model.structure import Cause
 from rbd.model.unfolded import Item, Unfolded
 from rbd.numerics.pairs import normalised
+from rbd.support.checks import Array
 
 _MOST_PARTS, _MOST_COUNTS = 22, 20_000
 _CELLS = 2_000_000
@@ -109,7 +109,7 @@ def struck(
     if sizes[region[-1]] > 100 * _MOST_PARTS:
         return None
     model = Unfolded(skeleton[region[-1]])
-    shocks = [shock for site in model.sites for shock in site.shocks.items()]
+    shocks = [shock for subsystem in model.subsystems for shock in subsystem.shocks.items()]
     others = [part for part in model.parts if part.gate in originals]
     if len(model.parts) > _MOST_PARTS or (len(shocks) == 1 and not others):
         return None

@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from rbd import checks
-from rbd.advice import for_the_command
 from rbd.cli.options import (
     Ages,
     AsJson,
@@ -27,12 +25,14 @@ from rbd.cli.options import (
 )
 from rbd.cli.waiting import waiting
 from rbd.errors import ModelError
-from rbd.progress import announce
 from rbd.render import reports
 from rbd.render.page import check_suffix
 from rbd.studies import comparison
 from rbd.studies.findings import Note, Section, Summary
 from rbd.studies.summary import summarise
+from rbd.support import checks
+from rbd.support.advice import for_the_command
+from rbd.support.progress import announce
 
 
 def analyze(

@@ -9,11 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from rbd.advice import for_the_command
 from rbd.cli import analysis, fitting, managing, simulating
 from rbd.cli.options import assignments
 from rbd.errors import RbdError
 from rbd.limit import limits
+from rbd.support.advice import for_the_command
 
 _COMMANDS = {
     "list": managing.list_models,

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from rbd.files import writing
+from rbd.support.files import writing
 
 INTERRUPTED = 130
 before_ending: list[Callable[[], None]] = []

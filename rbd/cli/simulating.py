@@ -26,8 +26,8 @@ from rbd.cli.waiting import waiting
 from rbd.errors import RbdError, UnsupportedError
 from rbd.laws.standard import Exponential
 from rbd.model.blocks import Component
-from rbd.progress import announce
 from rbd.studies.summary import useful_times
+from rbd.support.progress import announce
 from rbd.system import System
 
 

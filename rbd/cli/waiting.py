@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rbd.cli.interrupts import before_ending
-from rbd.progress import watched
+from rbd.support.progress import watched
 
 _QUIET_SECONDS, _TICK = 0.3, 0.1
 

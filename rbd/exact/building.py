@@ -16,7 +16,7 @@ from rbd.exact.frontier import frontier_diagram, sweep_order
 from rbd.exact.manager import flatten, with_manager
 from rbd.limit import Deadline, current_limits, too_many_nodes
 from rbd.model.network import Topology
-from rbd.walks import Call, unwind
+from rbd.support.walks import Call, unwind
 
 # A gate: how many members must work, or else a topology; and each member with its count.
 # Members are numbered with the module's variables first, then its gates; the last is the top.

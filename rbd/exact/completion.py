@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.exact import votes
 from rbd.exact.diagram import Diagram
 from rbd.exact.evaluation import Evaluator
@@ -16,6 +15,7 @@ from rbd.exact.logic import certain_state
 from rbd.exact.moments import Moment
 from rbd.exact.plan import Plan
 from rbd.model.gates import Gate
+from rbd.support.checks import Array
 
 
 class Completions:

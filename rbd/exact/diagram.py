@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.checks import Indices
 from rbd.numerics.pairs import Pair, Values, gap, normalised
+from rbd.support.checks import Indices
 
 FAILED, WORKS = 0, 1
 _CELLS = 16_000_000

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.checks import Indices
 from rbd.exact import votes
 from rbd.exact.plan import Plan
 from rbd.model.gates import Gate
 from rbd.numerics.pairs import Pair, Values
+from rbd.support.checks import Indices
 
 _CELLS = 3_000_000  # steps times times, in memory at once
 _CACHED_CELLS = 40_000  # in one operation, so that it stays in the processor's cache

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import ModelError
 from rbd.exact.completion import Completions
 from rbd.exact.evaluation import Evaluator
@@ -19,6 +18,7 @@ from rbd.model.gates import Gate, leaf_label, pinned
 from rbd.model.structure import Node
 from rbd.numerics.pairs import Pair, gap
 from rbd.results import Result, Table
+from rbd.support.checks import Array
 
 MEASURES = ("birnbaum", "criticality", "raw", "rrw", "structural")
 _SOLVED_TOGETHER = 12

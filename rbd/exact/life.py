@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import ConvergenceError, UnsupportedError
 from rbd.exact.cache import Cache
 from rbd.exact.evaluation import Evaluator
@@ -23,7 +22,8 @@ from rbd.markov.passage import FirstPassage
 from rbd.model.gates import Gate, Question
 from rbd.model.structure import DYNAMIC, Cause, Node
 from rbd.numerics.pairs import Pair
-from rbd.walks import below
+from rbd.support.checks import Array
+from rbd.support.walks import below
 
 _UNDERFLOW = 1e-250
 _WIDE = decimal.Context(prec=40, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])

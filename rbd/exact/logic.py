@@ -14,7 +14,7 @@ from rbd.exact.plan import Plan, system_gates
 from rbd.model.gates import Gate, Question
 from rbd.model.network import Topology
 from rbd.model.structure import DYNAMIC, Structure
-from rbd.walks import below
+from rbd.support.walks import below
 
 
 class Logic:

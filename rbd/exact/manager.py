@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import numpy as np
 from oxidd.util import DDMemoryError
 
-from rbd.checks import Indices
 from rbd.exact.diagram import FAILED, WORKS, Diagram
 from rbd.limit import Deadline, current_limits, too_many_nodes
+from rbd.support.checks import Indices
 
 T = TypeVar("T")
 _SMALL = 24

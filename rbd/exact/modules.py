@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from rbd.model.gates import Gate, count_uses
 from rbd.model.structure import Node
-from rbd.walks import Call, below, unwind
+from rbd.support.walks import Call, below, unwind
 
 Resources = dict[Gate, list[tuple[Hashable, Node]]]
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.exact.evaluation import Evaluator, Sensitivities
 from rbd.exact.life import PlannedLife, module_life
 from rbd.exact.plan import Plan
 from rbd.model.gates import Gate
 from rbd.numerics.pairs import Pair
+from rbd.support.checks import Array
 
 
 @dataclass

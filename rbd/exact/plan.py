@@ -8,7 +8,7 @@ from rbd.exact.modules import Modules, coalesced, shared_resources
 from rbd.model.causes import place_causes
 from rbd.model.gates import Gate, Question, to_gates
 from rbd.model.structure import DYNAMIC, Cause, Structure
-from rbd.walks import Call, below, unwind
+from rbd.support.walks import Call, below, unwind
 
 
 def system_gates(structure: Structure, question: Question) -> Gate:

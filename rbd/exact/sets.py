@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import LimitError, UnsupportedError
 from rbd.exact.diagram import Diagram
 from rbd.exact.life import module_life
 from rbd.exact.logic import Logic
 from rbd.model.addresses import Addresses
 from rbd.model.gates import Gate, leaf_label
-from rbd.walks import below
+from rbd.support.checks import Array
+from rbd.support.walks import below
 
 _IMPOSSIBLE = 1e4  # the cost of a probability of zero, which keeps the sums finite
 _MOST_BITS = 10_000_000

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import UnsupportedError
 from rbd.laws.derived import Retimed
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import Weibull
 from rbd.laws.tabulated import Tabulated, density_of, survival_of
-from rbd.numerics.densities import Density, Table, convolve, mixture, spanning
+from rbd.numerics.densities import Density, LogTable, convolve, mixture, spanning
+from rbd.support.checks import Array
 
 _MOST_SPARES = 60
 
@@ -109,7 +109,7 @@ def _follow(
         passed_over = _failed_waiting(calls, spare, dormancy)
         calls = mixture([(switch, takes_over), (1, passed_over)], passed_over.atom)
         if used < len(spares):
-            table = Table(calls, what)
+            table = LogTable(calls, what)
             calls, mass = table.density, table.mass
         position.calls.append(calls)
     position.fails_at_once += calls.atom

@@ -9,13 +9,13 @@ from collections.abc import Collection
 
 import numpy as np
 
-from rbd.checks import Array, Indices
 from rbd.errors import ConvergenceError
 from rbd.laws.lifetime import Lifetime
 from rbd.limit import Deadline, foresee
 from rbd.numerics import schedule
 from rbd.numerics.quadrature import integrate_many
 from rbd.numerics.sums import smooth_sum
+from rbd.support.checks import Array, Indices
 
 _TESTS_IN_A_BLOCK = 500
 _UNSEEN = 1e-9  # a ripple below this share of the reliability cannot move the mean

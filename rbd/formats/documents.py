@@ -14,7 +14,7 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.representer import SafeRepresenter
 
 from rbd.errors import LimitError, ModelError
-from rbd.files import StrPath
+from rbd.support.files import StrPath
 
 MOST_NESTING = 100
 MOST_ALIASED = 1_000_000

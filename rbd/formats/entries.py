@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 from rbd.errors import ModelError, suggestion
-from rbd.files import StrPath
 from rbd.formats.cells import AmbiguousError, parse_lone_number, parse_number
 from rbd.formats.documents import Entry
+from rbd.support.files import StrPath
 
 T = TypeVar("T")
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}

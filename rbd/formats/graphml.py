@@ -8,13 +8,13 @@ from typing import Any
 import networkx as nx
 
 from rbd.errors import LimitError, ModelError
-from rbd.files import StrPath
 from rbd.formats.documents import to_json
 from rbd.formats.laws import law_from_data, law_to_data
 from rbd.formats.model_writer import causes_to_data
 from rbd.formats.xml import Element
 from rbd.model.network import Topology
 from rbd.model.policy import CommonCause
+from rbd.support.files import StrPath
 from rbd.system import System
 
 

@@ -3,8 +3,8 @@
 import warnings
 
 from rbd.errors import ModelError, ModelWarning
-from rbd.files import StrPath
 from rbd.formats.tables import Sheet, heading_key, read_table
+from rbd.support.files import StrPath
 
 _COLUMNS = {
     "time": [

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from rbd.errors import ModelError, ModelWarning
-from rbd.files import StrPath
 from rbd.formats import documents
 from rbd.formats.documents import Entry
 from rbd.formats.entries import Entries, Reported
@@ -21,8 +20,9 @@ from rbd.model.blocks import Component, Group, Member, copies
 from rbd.model.network import Topology
 from rbd.model.policy import CommonCause, system_group
 from rbd.model.rebuild import ATTRIBUTES, make_group_of
+from rbd.support.files import StrPath
+from rbd.support.walks import Call, unwind
 from rbd.system import System, system_of
-from rbd.walks import Call, unwind
 
 GROUP_KINDS = [kind for kind in ATTRIBUTES if kind != "component"]
 GROUP_KEYS = {**ATTRIBUTES, "network": ("nodes", "source", "target", "directed")}

@@ -8,13 +8,13 @@ import warnings
 from typing import NoReturn
 
 from rbd.errors import ModelError, ModelWarning, UnsupportedError, suggestion
-from rbd.files import StrPath
 from rbd.formats.xml import Element
 from rbd.laws.base import Law
 from rbd.laws.standard import Exponential, Fixed, Weibull
 from rbd.model.blocks import Component, Group, k_of_n, parallel, series
+from rbd.support.files import StrPath
+from rbd.support.walks import Call, unwind
 from rbd.system import System
-from rbd.walks import Call, unwind
 
 NAME_ATTRIBUTE = "rbd-name"  # holds a name that is not an Open-PSA identifier
 _NOTES = ("label", "attributes")

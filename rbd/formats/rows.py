@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rbd.errors import ModelError, RbdError, suggestion
-from rbd.files import StrPath
 from rbd.formats.text import too_large
 from rbd.limit import current_limits
+from rbd.support.files import StrPath
 
 Rows = list[tuple[int, list[Any]]]  # each with its line
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from rbd.collector import building_in_bulk
 from rbd.errors import ModelError, suggestion
-from rbd.files import StrPath, write_atomically
 from rbd.markov.chain import MarkovChain
+from rbd.support.collector import building_in_bulk
+from rbd.support.files import StrPath, write_atomically
 from rbd.system import System, structure_of
 
 _MODELS = (".yaml", ".yml", ".json")

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from rbd.errors import ModelError, suggestion
-from rbd.files import StrPath
 from rbd.formats import cells
 from rbd.formats.rows import Rows, check_quotes, dialects, worksheets
 from rbd.formats.text import decode, read_bytes
+from rbd.support.files import StrPath
 
 T = TypeVar("T")
 _TITLE_ROWS = 40

@@ -6,8 +6,8 @@ import warnings
 from pathlib import Path
 
 from rbd.errors import LimitError, ModelError, ModelWarning
-from rbd.files import StrPath
 from rbd.limit import current_limits
+from rbd.support.files import StrPath
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

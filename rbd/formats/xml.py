@@ -8,8 +8,8 @@ from xml.sax import ContentHandler, SAXParseException
 from defusedxml import DefusedXmlException, expatreader
 
 from rbd.errors import LimitError, ModelError
-from rbd.files import StrPath
 from rbd.formats.text import decode, read_bytes
+from rbd.support.files import StrPath
 
 MOST_NESTING = 20_000
 

@@ -9,9 +9,9 @@ import numpy as np
 import scipy
 from pydantic import model_validator
 
-from rbd.checks import Array
 from rbd.errors import ConvergenceError, ModelError, suggestion
 from rbd.laws.base import Law
+from rbd.support.checks import Array
 
 _NEW_STYLE = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf"}
 

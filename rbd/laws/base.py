@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from rbd.checks import Array
 from rbd.errors import ModelError, suggestion
 from rbd.laws.lifetime import Lifetime
+from rbd.support.checks import Array
 
 Finite = Annotated[float, Field(allow_inf_nan=False)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]

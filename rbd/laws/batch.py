@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import Exponential, Fixed, Weibull
+from rbd.support.checks import Array
 
 _CACHED_CELLS = 16_000
 

@@ -6,13 +6,13 @@ from typing import Any, Self, overload
 import numpy as np
 from pydantic import model_validator
 
-from rbd import checks
-from rbd.checks import Array, Times
 from rbd.laws.base import Law, NonNegative, Positive
 from rbd.laws.derived import NEVER_FAILS
 from rbd.laws.lifetime import Axis
 from rbd.laws.standard import Weibull
-from rbd.signatures import curve
+from rbd.support import checks
+from rbd.support.checks import Array, Times
+from rbd.support.signatures import curve
 
 
 class UnifiedDamage(Law):

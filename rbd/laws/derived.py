@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.laws.lifetime import Axis, JointLifetime, Lifetime
 from rbd.laws.standard import Exponential, Fixed, phases
 from rbd.numerics.quadrature import integrate_many
+from rbd.support.checks import Array
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 import scipy
 
-from rbd import checks
-from rbd.checks import Array, Times
 from rbd.errors import ConvergenceError, ModelError, suggestion
 from rbd.laws.base import Law
 from rbd.laws.standard import Exponential, Lognormal, Weibull
 from rbd.results import Result, Table
+from rbd.support import checks
+from rbd.support.checks import Array, Times
 
 FAMILIES = ("weibull", "exponential", "lognormal")
 

@@ -4,13 +4,13 @@ from numbers import Real
 
 import numpy as np
 
-from rbd import checks
-from rbd.checks import Array
 from rbd.errors import ConvergenceError, ModelError
 from rbd.laws.adapter import as_law
 from rbd.laws.base import Law
 from rbd.laws.standard import Fixed
 from rbd.numerics.quadrature import integrate
+from rbd.support import checks
+from rbd.support.checks import Array
 
 _LEVELS = np.array(
     [1e-300, 1e-150, 1e-70, 1e-30, 1e-14, 1e-6, 0.01, 0.5, 0.99, 1 - 1e-6, 1 - 1e-14]

@@ -5,12 +5,12 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from rbd import checks
-from rbd.checks import Array, Indices, Mask, Times
 from rbd.errors import ConvergenceError, ModelError, UnsupportedError
 from rbd.numerics.derivative import slope
 from rbd.numerics.quadrature import integrate
 from rbd.numerics.roots import first_true
+from rbd.support import checks
+from rbd.support.checks import Array, Indices, Mask, Times
 
 Axis = Literal["time", "cycles", "damage", "none"]
 

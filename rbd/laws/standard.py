@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 from pydantic import Field, model_validator
 
-from rbd.checks import Array
 from rbd.laws.base import Count, Finite, Law, NonNegative, Positive, Probability
 from rbd.laws.lifetime import Axis
+from rbd.support.checks import Array
 
 
 class Exponential(Law):

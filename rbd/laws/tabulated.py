@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import ConvergenceError
 from rbd.laws.lifetime import JointLifetime, Lifetime
-from rbd.numerics.densities import Density, Table
+from rbd.numerics.densities import Density, LogTable
 from rbd.numerics.pairs import normalised
+from rbd.support.checks import Array
 
 _UNRESOLVED = 1e-258  # a relative 1e-8 of the least probability that a table holds
 _STRIDE = 10.0  # in the logarithm of time
@@ -28,7 +28,7 @@ def _quickened(curve: Density, life: Lifetime) -> Density:
     """A convolution reads a curve a million times, so that of a whole group is tabulated first."""
     if not isinstance(life, JointLifetime) or life.breakpoints or life.reliability(1e15) > 0:
         return curve
-    table = cache(lambda: Table(curve, f"the life of {life}"))
+    table = cache(lambda: LogTable(curve, f"the life of {life}"))
     return replace(curve, at=lambda t: table().at(t))
 
 
@@ -42,7 +42,7 @@ class Tabulated(JointLifetime):
     def __init__(self, density: Density, title: str, endless: float = 0.0) -> None:
         self._title, self._endless = title, endless
         with np.errstate(all="ignore"):
-            self.table = Table(density, f"the life of {title}")
+            self.table = LogTable(density, f"the life of {title}")
             total = self.table.mass + endless
         if not abs(total - 1) < 3e-9:
             raise ConvergenceError(

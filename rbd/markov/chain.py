@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import scipy
 
-from rbd import checks
-from rbd.checks import Array, Times
 from rbd.errors import ModelError, suggestion
-from rbd.files import StrPath
 from rbd.markov.generation import Chain, Sparse, sparse
 from rbd.markov.passage import FirstPassage
 from rbd.markov.stationary import limit_distribution, mean_reward_to_failure
 from rbd.markov.transient import Transient
 from rbd.results import Result, Table
-from rbd.signatures import curve
+from rbd.support import checks
+from rbd.support.checks import Array, Times
+from rbd.support.files import StrPath
+from rbd.support.signatures import curve
 
 if TYPE_CHECKING:
     from rbd.render.drawing import Drawing

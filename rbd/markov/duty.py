@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from rbd.checks import Array, Indices, Mask
 from rbd.markov.fields import Fields, States
 from rbd.model.unfolded import Item
+from rbd.support.checks import Array, Indices, Mask
 
 
 def working(fields: Fields, states: States) -> list[Any]:

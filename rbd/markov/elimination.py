@@ -7,8 +7,8 @@ chains". Every entry keeps its relative accuracy, however stiff the chain.
 import numpy as np
 import scipy
 
-from rbd.checks import Array, Indices
 from rbd.markov.generation import Sparse
+from rbd.support.checks import Array, Indices
 
 _PANEL = 48
 

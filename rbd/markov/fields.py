@@ -12,7 +12,7 @@ from rbd.errors import UnsupportedError
 from rbd.laws.derived import Aged
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import phases
-from rbd.model.unfolded import Item, Site, Unfolded
+from rbd.model.unfolded import Item, Subsystem, Unfolded
 
 States: TypeAlias = NDArray[np.signedinteger[Any]]
 
@@ -35,22 +35,26 @@ class Fields:
     sizes: list[int] = field(default_factory=list)
     parts: dict[Item, PartFields] = field(default_factory=dict)
     duty: dict[Item, list[int]] = field(default_factory=dict)  # of each standby member: in service
-    queues: dict[Site, list[int]] = field(default_factory=dict)  # 1 + index of each waiting item
+    queues: dict[Subsystem, list[int]] = field(
+        default_factory=dict
+    )  # 1 + index of each waiting item
 
     def __post_init__(self) -> None:
         self._starts = []
-        waiting = [site for site in self.model.sites if _keeps_queue(site)]
+        waiting = [subsystem for subsystem in self.model.subsystems if _keeps_queue(subsystem)]
         for item in self.model.items:
             self._starts.append(len(self.sizes))
             if not item.members:
-                self.parts[item] = self._part(item, item.site in waiting)
+                self.parts[item] = self._part(item, item.subsystem in waiting)
             elif item.gate.kind == "standby":
                 most = item.gate.required
                 self.duty[item] = [self._add(min(unit.size, most)) for unit in item.members]
         self._starts.append(len(self.sizes))
-        for site in waiting:
-            length = sum(part.size for part in site.repaired) - (site.crews or 0)
-            self.queues[site] = [self._add(site.repaired[-1].index + 1) for _ in range(length)]
+        for subsystem in waiting:
+            length = sum(part.size for part in subsystem.repaired) - (subsystem.crews or 0)
+            self.queues[subsystem] = [
+                self._add(subsystem.repaired[-1].index + 1) for _ in range(length)
+            ]
         self.dtype = np.min_scalar_type(-max(self.sizes) - 1)
 
     def span(self, items: range) -> range:
@@ -108,6 +112,6 @@ def stages_of(law: Lifetime, what: str) -> tuple[int, float]:
     return stages
 
 
-def _keeps_queue(site: Site) -> bool:
+def _keeps_queue(subsystem: Subsystem) -> bool:
     """Among parts that are all alike, the order of the queue makes no difference."""
-    return site.crews is not None and not site.by_priority and len(site.repaired) > 1
+    return subsystem.crews is not None and not subsystem.by_priority and len(subsystem.repaired) > 1

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy
 
-from rbd.checks import Array, Indices, Mask
 from rbd.errors import LimitError
 from rbd.limit import Deadline, current_limits, foresee, spend
 from rbd.markov import duty
@@ -19,6 +18,7 @@ from rbd.markov.rules import Rules
 from rbd.markov.size import fewest_states
 from rbd.model.gates import Gate
 from rbd.model.unfolded import Unfolded
+from rbd.support.checks import Array, Indices, Mask
 
 Sparse: TypeAlias = Any  # a scipy.sparse.csr_array, whose stubs do not follow its arithmetic
 
@@ -86,7 +86,9 @@ class _Search:
         self._check_size(fewest_states(self.fields, self.stop_when_down))
         if self._reaches_all_combinations():
             self._check_size(math.prod(self._ranges()))
-            if self.rules.is_plain and not any(site.shocks for site in self.fields.model.sites):
+            if self.rules.is_plain and not any(
+                subsystem.shocks for subsystem in self.fields.model.subsystems
+            ):
                 return self._all_combinations()
         states, chance = self.rules.start(self._check_size)
         start = self._number(states)
@@ -159,7 +161,7 @@ class _Search:
         """Whether every part can fail whatever the others do."""
         model = self.fields.model
         waits_cold = any(group.gate.node.options["dormancy"] == 0 for group in self.fields.duty)
-        halts = any(site.halting for site in model.sites)
+        halts = any(subsystem.halting for subsystem in model.subsystems)
         fixed = any(not own.life[1] for own in self.fields.parts.values())
         return not (self.stop_when_down or waits_cold or halts or fixed)
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.checks import Indices
 from rbd.markov.fields import States
+from rbd.support.checks import Indices
 
 
 class StateIndex:

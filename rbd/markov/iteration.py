@@ -8,12 +8,12 @@ have settled. So the masses of such sets come from a smaller chain between them,
 import numpy as np
 import scipy
 
-from rbd.checks import Array, Indices
 from rbd.limit import Deadline, spend
 from rbd.markov.elimination import eliminate
 from rbd.markov.generation import Sparse
 from rbd.markov.kernels import largest_change, sweep
 from rbd.markov.reachability import closed_classes
+from rbd.support.checks import Array, Indices
 
 _WEAK = 0.05  # a transition's rate over the greatest out of its state
 _SOLVED_DIRECTLY = 40

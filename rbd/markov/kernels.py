@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.checks import Array
 from rbd.numerics.compiled import compiled
+from rbd.support.checks import Array
 
 
 @compiled

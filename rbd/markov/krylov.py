@@ -7,11 +7,11 @@ state of the chain with restarts, so it comes from the solver that never subtrac
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import ConvergenceError
 from rbd.limit import Deadline
 from rbd.markov.generation import Sparse, sparse
 from rbd.markov.stationary import stationary
+from rbd.support.checks import Array
 
 _MOST_VECTORS = 70
 SPAN = 8  # one basis serves times from t to SPAN * t

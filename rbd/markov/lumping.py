@@ -7,7 +7,7 @@ from rbd.laws.standard import phases
 from rbd.model.gates import Gate, count_uses
 from rbd.model.structure import Node
 from rbd.model.unfolded import Run, one_by_one
-from rbd.walks import below
+from rbd.support.walks import below
 
 
 class Lumping:

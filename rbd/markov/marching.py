@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from rbd.checks import Array, Indices
 from rbd.errors import ConvergenceError
 from rbd.limit import Deadline, foresee, spend
 from rbd.markov.generation import Chain
 from rbd.markov.squaring import Propagator, uniformised
 from rbd.numerics import schedule
 from rbd.numerics.panels import numbered
+from rbd.support.checks import Array, Indices
 
 _MOST_PERIODS = 5000
 

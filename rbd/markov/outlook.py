@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rbd.checks import Array, Indices
 from rbd.limit import spend
 from rbd.markov.squaring import Propagator
 from rbd.numerics import panels
+from rbd.support.checks import Array, Indices
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(panels.ORDER // 2)
 _FLOOR = 1e-270

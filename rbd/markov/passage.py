@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import ConvergenceError
 from rbd.laws.lifetime import JointLifetime
 from rbd.markov.generation import Chain
@@ -14,6 +13,7 @@ from rbd.markov.squaring import MOST_STATES
 from rbd.markov.stationary import mean_reward_to_failure
 from rbd.markov.transient import Transient
 from rbd.numerics.pairs import normalised
+from rbd.support.checks import Array
 
 _UNDERFLOW = 1e-280
 

@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rbd.checks import Array, Indices
 from rbd.limit import spend
 from rbd.markov.generation import Chain
 from rbd.numerics.panels import numbered
 from rbd.numerics.schedule import falls_due, tests_until
+from rbd.support.checks import Array, Indices
 
 
 class Pattern:

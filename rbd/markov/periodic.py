@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from rbd.checks import Array, Indices
 from rbd.limit import spend
 from rbd.markov.generation import Chain, Sparse
 from rbd.markov.marching import Marching
@@ -17,6 +16,7 @@ from rbd.markov.squaring import Powers, Propagator
 from rbd.markov.stationary import limit_distribution, mean_reward_to_failure
 from rbd.numerics import schedule
 from rbd.numerics.panels import numbered
+from rbd.support.checks import Array, Indices
 
 _SHORT_PERIOD = 5000  # in tests; of a longer one, only as much as is asked for is multiplied out
 _MOST_CELLS = 60_000_000  # of all matrices together

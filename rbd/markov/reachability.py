@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from rbd.checks import Indices, Mask
 from rbd.markov.generation import Sparse
+from rbd.support.checks import Indices, Mask
 
 _SMALL = 100  # up to here, a dense closure is quicker than importing SciPy's graph routines
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.checks import Array, Indices
 from rbd.markov import duty
 from rbd.markov.fields import Fields, States, stages_of
-from rbd.model.unfolded import Item, Site
+from rbd.model.unfolded import Item, Subsystem
+from rbd.support.checks import Array, Indices
 
 
 class Event(NamedTuple):
@@ -31,9 +31,9 @@ class Rules:
             if unit.size > 1
         }
         self._shocks = [
-            (site, stages_of(cause.life, f"common cause {cause.name!r}"), parts)
-            for site in model.sites
-            for cause, parts in site.shocks.items()
+            (subsystem, stages_of(cause.life, f"common cause {cause.name!r}"), parts)
+            for subsystem in model.subsystems
+            for cause, parts in subsystem.shocks.items()
         ]
         # Parts that are found together queue in the order of mention, whatever their intervals.
         tested = [(part.test_interval, part) for part in model.parts if part.test_interval]
@@ -73,12 +73,14 @@ class Rules:
     def events(self, states: States, up: list[Any]) -> Iterator[Event]:
         speed = duty.speeds(self.fields, states, up)
         for part in self.fields.parts:
-            yield from self._wear(part, states, up, speed[part.index] * _running(part.site, up))
-        for site in self.fields.model.sites:
-            yield from self._repairs(site, states)
-        for site, (_, rate), parts in self._shocks:
+            yield from self._wear(
+                part, states, up, speed[part.index] * _running(part.subsystem, up)
+            )
+        for subsystem in self.fields.model.subsystems:
+            yield from self._repairs(subsystem, states)
+        for subsystem, (_, rate), parts in self._shocks:
             any_left = sum(up[part.index] > 0 for part in parts) > 0
-            yield Event(rate * any_left * _running(site, up), partial(self._shock, parts))
+            yield Event(rate * any_left * _running(subsystem, up), partial(self._shock, parts))
 
     def proof_test(self, parts: list[Item], states: States) -> None:
         """Reveal the failures of these parts."""
@@ -111,9 +113,11 @@ class Rules:
         fail = partial(self._fail, part)
         yield from _stages(Event(rate * sound, fail, (own.failed, 1)), stages, own.phase, states)
 
-    def _repairs(self, site: Site, states: States) -> Iterator[Event]:
-        free: Any = None if site.crews is None else np.full(states.shape[1], site.crews, np.int32)
-        for part in site.repaired:
+    def _repairs(self, subsystem: Subsystem, states: States) -> Iterator[Event]:
+        free: Any = (
+            None if subsystem.crews is None else np.full(states.shape[1], subsystem.crews, np.int32)
+        )
+        for part in subsystem.repaired:
             own = self.fields.parts[part]
             assert own.repair is not None
             served = self._in_hand(part, states)
@@ -155,13 +159,13 @@ class Rules:
 
     def _report(self, part: Item, states: States, which: Any) -> None:
         """A newly known failure joins the queue if no crew is free."""
-        own, site = self.fields.parts[part], part.site
-        if own.queued is None or site is None or site.crews is None:
+        own, subsystem = self.fields.parts[part], part.subsystem
+        if own.queued is None or subsystem is None or subsystem.crews is None:
             return
         which = np.arange(states.shape[1])[which]
-        busy = np.sum([self._in_hand(other, states)[which] for other in site.repaired], axis=0)
-        waits = which[busy > site.crews]
-        queue = np.array(self.fields.queues[site])
+        busy = np.sum([self._in_hand(other, states)[which] for other in subsystem.repaired], axis=0)
+        waits = which[busy > subsystem.crews]
+        queue = np.array(self.fields.queues[subsystem])
         length = np.count_nonzero(states[np.ix_(queue, waits)], axis=0)
         states[queue[length], waits] = part.index + 1
         states[own.queued, waits] += 1
@@ -171,9 +175,9 @@ class Rules:
         states[own.failed] -= 1
         if own.phase is not None:
             states[own.phase] = 0
-        if own.queued is not None and part.site is not None:
-            queue = self.fields.queues[part.site]
-            for other in part.site.repaired:
+        if own.queued is not None and part.subsystem is not None:
+            queue = self.fields.queues[part.subsystem]
+            for other in part.subsystem.repaired:
                 states[self.fields.parts[other].queued] -= states[queue[0]] == other.index + 1
             states[queue[:-1]] = states[queue[1:]]
             states[queue[-1]] = 0
@@ -195,8 +199,8 @@ class Rules:
                 states[queue] = entries + inside * moved * len(spans[0])
 
 
-def _running(site: Site | None, up: list[Any]) -> Any:
-    return 1.0 if site is None or site.halting is None else up[site.halting.index]
+def _running(subsystem: Subsystem | None, up: list[Any]) -> Any:
+    return 1.0 if subsystem is None or subsystem.halting is None else up[subsystem.halting.index]
 
 
 def _stages(last: Event, stages: int, phase: int | None, states: States) -> Iterator[Event]:

@@ -8,7 +8,7 @@ import numpy as np
 from rbd.markov import duty
 from rbd.markov.fields import Fields
 from rbd.model.unfolded import Item
-from rbd.walks import below
+from rbd.support.walks import below
 
 _ENOUGH = 64  # failures; more could not change a decision
 _MOST_ROUNDS = 100  # each finds one failure that is too many
@@ -18,10 +18,12 @@ def fewest_states(fields: Fields, stop_when_down: bool) -> int:
     """Parts that can all have failed together can fail in any combination, and in any order."""
     free = Counter(_failing_together(fields, stop_when_down))
     fewest = math.prod(failures + 1 for failures in free.values())
-    queueing = Counter(part.site for part in free if part.repair and part.site in fields.queues)
-    for site, count in queueing.items():
-        assert site is not None and site.crews is not None
-        fewest = max(fewest, math.perm(count, max(count - site.crews, 0)))
+    queueing = Counter(
+        part.subsystem for part in free if part.repair and part.subsystem in fields.queues
+    )
+    for subsystem, count in queueing.items():
+        assert subsystem is not None and subsystem.crews is not None
+        fewest = max(fewest, math.perm(count, max(count - subsystem.crews, 0)))
     return fewest
 
 
@@ -36,7 +38,7 @@ def _failing_together(fields: Fields, stop_when_down: bool) -> list[Item]:
     candidates = [part for turn in range(3) for part in ageing if turn < part.size]
     if len(candidates) < 8:
         return []
-    needed = [site.halting.index for site in model.sites if site.halting]
+    needed = [subsystem.halting.index for subsystem in model.subsystems if subsystem.halting]
     if stop_when_down:
         needed.append(model.top.index)
     state = np.zeros((len(fields.sizes), 1), fields.dtype)

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from rbd.checks import Array
 from rbd.limit import spend
 from rbd.markov.generation import Sparse
+from rbd.support.checks import Array
 
 MOST_STATES = 1500
 _TERMS = 24

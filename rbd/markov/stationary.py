@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from rbd.checks import Array, Indices, Mask
 from rbd.errors import ConvergenceError
 from rbd.limit import spend
 from rbd.markov.elimination import eliminate, narrow_order
 from rbd.markov.generation import Sparse, sparse
 from rbd.markov.reachability import among, closed_classes, reachable
+from rbd.support.checks import Array, Indices, Mask
 
 _CHEAP_ELIMINATION = 2e10  # size times reach squared
 _FEASIBLE_ELIMINATION = 1e12

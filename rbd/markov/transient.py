@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.limit import spend
 from rbd.markov import krylov
 from rbd.markov.generation import Chain, Sparse
 from rbd.markov.outlook import Outlook
 from rbd.markov.squaring import MOST_STATES, Propagator, uniformised
 from rbd.markov.stationary import limit_distribution
+from rbd.support.checks import Array
 
 _BLOCK = 16
 _TABULATED_STATES, _TABULATED_FROM = 40, 4000

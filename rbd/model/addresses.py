@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from rbd.errors import ModelError, suggestion
 from rbd.model.structure import Node, Structure
-from rbd.walks import below
+from rbd.support.walks import below
 
 _NUMBERED = re.compile(r"(.+)\[(\d{1,16})\]", re.DOTALL)
 

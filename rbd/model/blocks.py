@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
-from rbd import checks
 from rbd.errors import ModelError
 from rbd.laws.adapter import as_law
 from rbd.laws.base import Law
+from rbd.support import checks
 
 State = Literal["failed", "working"]
 

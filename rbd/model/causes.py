@@ -11,7 +11,7 @@ from rbd.errors import LimitError
 from rbd.limit import current_limits
 from rbd.model.gates import Gate, all_of
 from rbd.model.structure import Cause, Node
-from rbd.walks import below
+from rbd.support.walks import below
 
 
 class _Lifted(NamedTuple):

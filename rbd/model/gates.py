@@ -10,7 +10,7 @@ from rbd.laws.derived import HAS_FAILED, NEVER_FAILS
 from rbd.laws.lifetime import Lifetime
 from rbd.model.addresses import Addresses
 from rbd.model.structure import DYNAMIC, Cause, Node, Structure
-from rbd.walks import below
+from rbd.support.walks import below
 
 
 class Question(Enum):

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from rbd import checks
 from rbd.errors import ModelError
 from rbd.laws.derived import is_memoryless
 from rbd.model.addresses import Addresses
@@ -13,7 +12,8 @@ from rbd.model.blocks import Component, Copies, Group, Member
 from rbd.model.policy import system_group
 from rbd.model.rebuild import ATTRIBUTES, make_block
 from rbd.model.structure import Node, Structure
-from rbd.walks import Call, below, unwind
+from rbd.support import checks
+from rbd.support.walks import Call, below, unwind
 
 
 @dataclass

@@ -16,7 +16,7 @@ import networkx as nx
 from rbd.errors import LimitError, ModelError, ModelWarning
 from rbd.limit import current_limits
 from rbd.model.blocks import Component, Copies, Group
-from rbd.walks import Call, unwind
+from rbd.support.walks import Call, unwind
 
 Graph: TypeAlias = "nx.DiGraph[str]"
 

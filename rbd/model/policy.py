@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from rbd import checks
 from rbd.errors import ModelError
 from rbd.model.blocks import Block, Group, check_name, make_group
+from rbd.support import checks
 
 QUEUES = ("fifo", "priority")
 

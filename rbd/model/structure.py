@@ -11,7 +11,7 @@ from rbd.laws.derived import HAS_FAILED, NEVER_FAILS, aged, hazard_share
 from rbd.laws.lifetime import Axis, Lifetime
 from rbd.laws.standard import Constant
 from rbd.model.graph import Graph
-from rbd.walks import below
+from rbd.support.walks import below
 
 DYNAMIC = ("standby", "load_sharing")
 _INSTANT = Constant(value=0)

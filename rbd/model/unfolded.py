@@ -9,14 +9,14 @@ from rbd.laws.base import Law
 from rbd.limit import current_limits
 from rbd.model.gates import Gate
 from rbd.model.structure import Cause, Node
-from rbd.walks import Call, unwind
+from rbd.support.walks import Call, unwind
 
 
 @dataclass(eq=False)
-class Site:
+class Subsystem:
     """One instance of a system: its crews, its shocks, and whether it halts when down."""
 
-    system: Node
+    node: Node
     halting: "Item | None" = None
     repaired: list["Item"] = field(default_factory=list)  # in order of first mention
     shocks: dict[Cause, list["Item"]] = field(default_factory=dict)
@@ -24,12 +24,12 @@ class Site:
     @property
     def crews(self) -> int | None:
         """The number of crews, if a part can ever have to wait for one."""
-        crews: int | None = self.system.options["crews"]
+        crews: int | None = self.node.options["crews"]
         return crews if crews and crews < sum(part.size for part in self.repaired) else None
 
     @property
     def by_priority(self) -> bool:
-        return bool(self.system.options["queue"] == "priority")
+        return bool(self.node.options["queue"] == "priority")
 
 
 @dataclass(eq=False, slots=True)
@@ -41,7 +41,7 @@ class Item:
     members: list["Item"] = field(default_factory=list)
     size: int = 1
     alike: tuple[Gate, ...] = ()  # the named parts that it stands for
-    site: Site | None = None
+    subsystem: Subsystem | None = None
     index: int = 0
 
     @property
@@ -70,10 +70,10 @@ class Unfolded:
 
     def __init__(self, top: Gate, runs: Callable[[Gate], Iterator[Run]] = one_by_one) -> None:
         self.items: list[Item] = []
-        self.sites: list[Site] = []
+        self.subsystems: list[Subsystem] = []
         self.symmetries: list[list[range]] = []  # spans of items that may trade places
         self._runs = runs
-        self._outer_sites: dict[Node, Site] = {}
+        self._outer_subsystems: dict[Node, Subsystem] = {}
         self._most = current_limits().blocks
         self.top = unwind(self._place(top, {}, {}, {}))
         self.parts = [item for item in self.items if not item.members]
@@ -83,17 +83,20 @@ class Unfolded:
         gate: Gate,
         placed: dict[Gate, Item],
         numbers: dict[Node, int],
-        sites: dict[Node, Site],
+        subsystems: dict[Node, Subsystem],
     ) -> Call[Item]:
         if gate in placed:
             return placed[gate]
         item = placed[gate] = Item(gate, {**numbers, **gate.numbers} if gate.numbers else numbers)
         if gate.kind == "system":
-            sites = {**sites, gate.node: Site(gate.node, item if gate.halts else None)}
-            self.sites.append(sites[gate.node])
+            subsystems = {
+                **subsystems,
+                gate.node: Subsystem(gate.node, item if gate.halts else None),
+            }
+            self.subsystems.append(subsystems[gate.node])
         for run in self._runs(gate) if gate.members else ():
             if run.counted:
-                part = yield self._place(run.members[0][0], {}, numbers, sites)
+                part = yield self._place(run.members[0][0], {}, numbers, subsystems)
                 part.size = sum(copies or 1 for _, copies in run.members)
                 part.alike = tuple(member for member, _ in run.members)
                 item.members.append(part)
@@ -108,28 +111,30 @@ class Unfolded:
                 for number in range(copies or 1):
                     start = len(self.items)
                     inner = {**numbers, member.node: number} if copies else numbers
-                    unit = yield self._place(member, {} if copies else placed, inner, sites)
+                    unit = yield self._place(member, {} if copies else placed, inner, subsystems)
                     item.members.append(unit)
                     spans.append(range(start, len(self.items)))
             if run.sorted and len(spans) > 1:
                 self.symmetries.append(spans)
         if gate.kind == "part":
-            self._enrol(item, sites)
+            self._enrol(item, subsystems)
         item.index = len(self.items)
         self.items.append(item)
         return item
 
-    def _enrol(self, part: Item, sites: dict[Node, Site]) -> None:
+    def _enrol(self, part: Item, subsystems: dict[Node, Subsystem]) -> None:
         gate = part.gate
         if gate.owner is not None:
-            part.site = self._site(gate.owner, sites)
+            part.subsystem = self._subsystem(gate.owner, subsystems)
             if part.repair is not None:
-                part.site.repaired.append(part)
+                part.subsystem.repaired.append(part)
         if gate.cause is not None:
-            self._site(gate.cause.system, sites).shocks.setdefault(gate.cause, []).append(part)
+            self._subsystem(gate.cause.system, subsystems).shocks.setdefault(gate.cause, []).append(
+                part
+            )
 
-    def _site(self, system: Node, sites: dict[Node, Site]) -> Site:
-        if system not in sites and system not in self._outer_sites:
-            self._outer_sites[system] = Site(system)
-            self.sites.append(self._outer_sites[system])
-        return sites.get(system) or self._outer_sites[system]
+    def _subsystem(self, system: Node, subsystems: dict[Node, Subsystem]) -> Subsystem:
+        if system not in subsystems and system not in self._outer_subsystems:
+            self._outer_subsystems[system] = Subsystem(system)
+            self.subsystems.append(self._outer_subsystems[system])
+        return subsystems.get(system) or self._outer_subsystems[system]

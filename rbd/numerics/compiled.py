@@ -18,7 +18,7 @@ def compiled(function: Function, **options: Any) -> Function:
         return cast("Function", numba.njit(**options)(function))
 
 
-def light(function: Function) -> Function:
+def allocation_free(function: Function) -> Function:
     """For a function that allocates nothing: counting references would take most of its time.
 
     Numba's cache watches one file, but helpers lie in others, so their folder is in its name.
@@ -28,11 +28,11 @@ def light(function: Function) -> Function:
     return compiled(function, _nrt=False, no_cfunc_wrapper=True)
 
 
-def helper(function: Function, **options: Any) -> Function:
-    """As ``light``, for one that only compiled code calls. It is cached with its caller."""
+def subroutine(function: Function, **options: Any) -> Function:
+    """As ``allocation_free``, for one that only compiled code calls. It is cached with its caller."""
     options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast("Function", numba.njit(error_model="numpy", **options)(function))
 
 
 def inlined(function: Function) -> Function:
-    return helper(function, forceinline=True)
+    return subroutine(function, forceinline=True)

@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from rbd.checks import Array, Indices, Mask
 from rbd.errors import ConvergenceError
 from rbd.limit import Deadline, spend
 from rbd.numerics.quadrature import integrate_many
+from rbd.support.checks import Array, Indices, Mask
 
 _ORDER = 20
 _NODES = np.cos(np.pi * (np.arange(_ORDER) + 0.5) / _ORDER)
@@ -121,7 +121,7 @@ def spanning(at: Callable[[Array], Array], sources: list[Density], atom: float =
     return Density(at, landmarks, _distinct(np.unique(breakpoints), 1e-12), atom)
 
 
-class Table:
+class LogTable:
     """A density as interpolated panels. Where t * density is below 1e-270, it counts as zero."""
 
     def __init__(self, density: Density, what: str) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rbd.checks import Array
+from rbd.support.checks import Array
 
 _OFFSETS = np.arange(1.0, 5.0)
 _ORDER_8 = np.array([4 / 5, -1 / 5, 4 / 105, -1 / 280])

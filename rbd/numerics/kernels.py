@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rbd.checks import Array, Indices
 from rbd.numerics.compiled import compiled
+from rbd.support.checks import Array, Indices
 
 _LANES = 64
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.polynomial import chebyshev as polynomials
 from numpy.typing import NDArray
 
-from rbd.checks import Array, Indices, Mask
 from rbd.errors import ConvergenceError
 from rbd.limit import Deadline
 from rbd.numerics.pairs import gap
+from rbd.support.checks import Array, Indices, Mask
 
 ORDER = 20
 # The ends are nodes, so that no kink goes unseen; but only just inside, as a jump may be there.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd.checks import Array, Indices
 from rbd.errors import ConvergenceError
 from rbd.limit import foresee
+from rbd.support.checks import Array, Indices
 
 TOLERANCE = 1e-10
 _MOST_PANELS = 2_000_000

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rbd.checks import Array, Indices, Mask
 from rbd.limit import foresee
+from rbd.support.checks import Array, Indices, Mask
 
 _POINTS_PER_ROUND = 32
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from rbd.checks import Array, Indices, Mask
 from rbd.errors import LimitError
+from rbd.support.checks import Array, Indices, Mask
 
 MOST_TESTS = 2_000_000
 _ROUNDING = 1e-13  # tests that are this near each other, beside their time, are made together

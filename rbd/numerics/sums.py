@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from rbd.checks import Array, Indices
 from rbd.limit import spend
 from rbd.numerics.panels import polynomial_values
+from rbd.support.checks import Array, Indices
 
 _POINTS = 14
 _DIRECT = 100  # up to this many points of a panel are summed one by one

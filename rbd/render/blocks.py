@@ -12,8 +12,8 @@ from rbd.render.colors import Coloring
 from rbd.render.drawing import ALARM, INK, MUTED, Drawing, Line, extent, label, new_drawing, wrapped
 from rbd.render.networks import network_piece
 from rbd.render.pieces import Piece, Shape, Wire
+from rbd.support.walks import Call, unwind
 from rbd.system import System, structure_of
-from rbd.walks import Call, unwind
 
 _FRAME_FILLS = ("#f5f7fa", "#e9eef4")
 _RELATIONS = {"series": "in series", "parallel": "in parallel"}

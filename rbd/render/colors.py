@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from rbd import checks
 from rbd.errors import ModelError, suggestion
 from rbd.exact.importance import MEASURES
 from rbd.laws.derived import aged
 from rbd.model.addresses import Addresses
 from rbd.model.structure import Node
+from rbd.support import checks
 from rbd.system import System, structure_of
 
 _CHOICES = ("unreliability", "fussell_vesely", *MEASURES)

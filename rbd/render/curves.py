@@ -9,10 +9,10 @@ import numpy as np
 from rbd import plots
 from rbd.errors import REFUSALS
 from rbd.limit import one_figure
-from rbd.progress import announce
 from rbd.simulation.intervals import Estimate
 from rbd.studies.attempts import PATIENCE
 from rbd.studies.findings import Summary
+from rbd.support.progress import announce
 from rbd.system import System
 
 if TYPE_CHECKING:

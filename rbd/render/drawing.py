@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import graphviz
 
 from rbd.errors import ModelError
-from rbd.files import StrPath, write_atomically
 from rbd.render.fonts import FAMILY, start_graphviz, text_width
+from rbd.support.files import StrPath, write_atomically
 
 INK, MUTED, ALARM = "#1f2933", "#52606d", "#b42318"
 FORMATS = ("svg", "png", "pdf", "dot", "gv")

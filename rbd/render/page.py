@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from rbd.errors import ModelError
-from rbd.files import StrPath, write_atomically
 from rbd.results import Result, Table, cell_text
+from rbd.support.files import StrPath, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,14 +5,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
-from rbd import checks
-from rbd.advice import reason_only
-from rbd.checks import Times
 from rbd.errors import REFUSALS, LimitError
-from rbd.files import StrPath
 from rbd.limit import current_limits, limits, one_figure
 from rbd.model.addresses import Addresses
-from rbd.progress import announce
 from rbd.render import words
 from rbd.render.colors import own_unreliability
 from rbd.render.curves import curves
@@ -24,6 +19,11 @@ from rbd.studies.attempts import PATIENCE
 from rbd.studies.comparison import Comparison
 from rbd.studies.findings import Figure, Summary, by_time, shown, value_of
 from rbd.studies.summary import summarise
+from rbd.support import checks
+from rbd.support.advice import reason_only
+from rbd.support.checks import Times
+from rbd.support.files import StrPath
+from rbd.support.progress import announce
 from rbd.system import System, structure_of
 
 _MOST_STATES, _CUT_SETS, _NAMED_IN_A_SET = 24, 8, 8

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.limit import Deadline
 from rbd.model.structure import Structure
 from rbd.simulation.estimated import Progress
@@ -17,6 +16,7 @@ from rbd.simulation.program import shortest_repair
 from rbd.simulation.records import NO_REPAIR, START_WORK, Program
 from rbd.simulation.tabled import FOR_EVER
 from rbd.simulation.tally import Chunk, Job, Tally, count_cores, load_kernel, run_chunk
+from rbd.support.checks import Array
 
 WORK = 1e9  # about a second of one core
 _FEWEST_RUNS, _MOST_RUNS, _MOST_GROWTH = 16, 200_000, 16

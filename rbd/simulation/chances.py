@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from rbd.checks import Array
-from rbd.numerics.compiled import light
+from rbd.numerics.compiled import allocation_free
 from rbd.simulation.records import STANDBY
+from rbd.support.checks import Array
 
 
 class Votes(NamedTuple):
@@ -16,7 +16,7 @@ class Votes(NamedTuple):
     is_tied: Any  # whether its members share a part
 
 
-@light
+@allocation_free
 def spread(votes: Votes, kinds: Any, given: Array, found: Array, tops: Array, room: Array) -> None:
     """Carry two figures up the groups, for each case.
 

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from rbd.checks import Array
-from rbd.numerics.compiled import helper
+from rbd.numerics.compiled import subroutine
 from rbd.simulation.records import (
     BY_BLAME,
     BY_TIME,
@@ -19,9 +18,10 @@ from rbd.simulation.records import (
     Program,
     Workspace,
 )
+from rbd.support.checks import Array
 
 
-@helper
+@subroutine
 def charge(rules: Any, outcome: Array, figure: int, culprit: int, amount: float) -> None:
     """Add to the system's figure, and to the culprit's share of it."""
     outcome[figure] += amount
@@ -29,7 +29,7 @@ def charge(rules: Any, outcome: Array, figure: int, culprit: int, amount: float)
         outcome[OUTCOMES + 2 * culprit + figure] += amount
 
 
-@helper
+@subroutine
 def outage(
     rules: Any, space: Workspace, times: Array, start: float, end: float, culprit: int,
     suspects: int,
@@ -45,13 +45,13 @@ def outage(
             start = times[point]
 
 
-@helper
+@subroutine
 def charge_suspects(space: Workspace, suspects: int, amount: float) -> None:
     for place in range(suspects):
         space.outcome[OUTCOMES + space.scratch[SUSPECTS, place]] += amount
 
 
-@helper
+@subroutine
 def find_suspects(run: Any, program: Program, scratch: Any) -> int:
     """List the names that have a hand in an outage, and return how many there are.
 
@@ -71,9 +71,9 @@ def find_suspects(run: Any, program: Program, scratch: Any) -> int:
             scratch[SUSPECTS, suspects] = item.failed_by
             suspects += 1
         if item.kind == PART and item.state == WAITING:
-            site = program.sites[item.site]
-            run.work += SCAN_WORK * (site.parts_end - site.parts)
-            for place in range(site.parts, site.parts_end):
+            subsystem = program.subsystems[item.subsystem]
+            run.work += SCAN_WORK * (subsystem.parts_end - subsystem.parts)
+            for place in range(subsystem.parts, subsystem.parts_end):
                 if items[lists[place]].state == IN_REPAIR:
                     size = _note(lists[place], items, found, size)
     for place in range(size):
@@ -81,7 +81,7 @@ def find_suspects(run: Any, program: Program, scratch: Any) -> int:
     return suspects
 
 
-@helper
+@subroutine
 def _note(number: int, items: Any, found: Any, size: int) -> int:
     if items[number].is_seen:
         return size
@@ -89,7 +89,7 @@ def _note(number: int, items: Any, found: Any, size: int) -> int:
     return size + 1
 
 
-@helper
+@subroutine
 def first_at(times: Array, now: float) -> int:
     low, high = 0, times.size - 1
     while low < high:

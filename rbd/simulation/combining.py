@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.simulation.intervals import Estimate, error_from
+from rbd.support.checks import Array
 
 _LOG_RANGE, _HALVINGS = 200.0, 30
 

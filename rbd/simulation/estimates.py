@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.results import Result, Table
 from rbd.simulation import intervals
 from rbd.simulation.intervals import Estimate as Estimate
 from rbd.simulation.outages import Outages
 from rbd.simulation.records import DOWNTIME, FAILURES, FIRST_FAILURE, OUTCOMES, REPLACEMENTS
 from rbd.simulation.tally import Tally
+from rbd.support.checks import Array
 
 
 def _last(curve: Estimate) -> Estimate:

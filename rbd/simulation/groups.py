@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rbd.numerics.compiled import helper, inlined
+from rbd.numerics.compiled import inlined, subroutine
 from rbd.simulation.parts import draw, end_of_life, schedule, uniform
 from rbd.simulation.records import (
     CHANGED,
@@ -42,9 +42,9 @@ def set_up(number: int, up: int, run: Any, items: Any, edges: Any, lists: Any, d
             run.dirty += 1
 
 
-@helper
+@subroutine
 def settle(
-    run: Any, items: Any, edges: Any, sites: Any, lists: Any, calendar: Any, scratch: Any
+    run: Any, items: Any, edges: Any, subsystems: Any, lists: Any, calendar: Any, scratch: Any
 ) -> None:
     """Bring the queued groups up to date, members first; then the speeds below them."""
     changed = 0
@@ -66,7 +66,7 @@ def settle(
         for place in range(group.reach, group.reach_end):
             item, speed = (
                 items[lists[place]],
-                speed_of(items[lists[place]], items, edges, sites, lists),
+                speed_of(items[lists[place]], items, edges, subsystems, lists),
             )
             if item.kind <= SHOCK and item.state == WORKING and speed != item.speed:
                 item.left -= (run.now - item.since) * item.speed
@@ -75,7 +75,7 @@ def settle(
             item.speed = speed
 
 
-@helper
+@subroutine
 def works(group: Any, run: Any, items: Any, edges: Any, lists: Any, reached: Any) -> int:
     if group.kind == STANDBY:
         return int(_take_over(group, run, items, edges) >= group.required)
@@ -95,11 +95,11 @@ def works(group: Any, run: Any, items: Any, edges: Any, lists: Any, reached: Any
     return int(reached[1])
 
 
-@helper
-def speed_of(item: Any, items: Any, edges: Any, sites: Any, lists: Any) -> float:
+@subroutine
+def speed_of(item: Any, items: Any, edges: Any, subsystems: Any, lists: Any) -> float:
     """The greatest speed that any of its groups gives it; none while its system is halted."""
-    if item.site != NONE:
-        halting = sites[item.site].halting
+    if item.subsystem != NONE:
+        halting = subsystems[item.subsystem].halting
         if halting != NONE and not items[halting].up:
             return 0.0
     speed = 0.0 if item.parents < item.parents_end else 1.0
@@ -114,7 +114,7 @@ def speed_of(item: Any, items: Any, edges: Any, sites: Any, lists: Any) -> float
     return speed
 
 
-@helper
+@subroutine
 def _run_in(edge: Any, unit: Any, run: Any) -> None:
     """Running in should end at a failure, and must end within the warm-up."""
     if run.now > run.start:
@@ -123,7 +123,7 @@ def _run_in(edge: Any, unit: Any, run: Any) -> None:
         edge.run_in = min(edge.run_in - 1, 1) if run.now > run.start / 3 else edge.run_in - 1
 
 
-@helper
+@subroutine
 def _take_over(group: Any, run: Any, items: Any, edges: Any) -> int:
     """How many units are in service. A unit that comes back fills a vacancy with no switch."""
     serving = lost = 0

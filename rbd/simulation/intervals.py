@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from rbd.checks import Array, Indices, Mask
 from rbd.results import cell_text
+from rbd.support.checks import Array, Indices, Mask
 
 
 @dataclass(frozen=True)

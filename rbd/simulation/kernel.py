@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rbd.numerics.compiled import helper, light
+from rbd.numerics.compiled import allocation_free, subroutine
 from rbd.simulation import charges, groups, parts, shocks
 from rbd.simulation.records import (
     AT_ONCE,
@@ -34,7 +34,7 @@ from rbd.simulation.records import (
 _TEST_CYCLES = 2**20
 
 
-@light
+@allocation_free
 def run_blocks(
     program: Program, all_rules: Any, space: Workspace, sums: Sums, first: int, last: int
 ) -> int:
@@ -68,13 +68,13 @@ def run_blocks(
     return work
 
 
-@helper
+@subroutine
 def _start(run: Any, program: Program, space: Workspace) -> None:
-    items, edges, sites, lists, cubics, fine, clocks = program
+    items, edges, subsystems, lists, cubics, fine, clocks = program
     run.now = run.tickets = run.dirty = 0
     run.work = EVENT_WORK + START_WORK * (items.size + clocks)
-    for number in range(sites.size):
-        sites[number].busy = sites[number].waiting = 0
+    for number in range(subsystems.size):
+        subsystems[number].busy = subsystems[number].waiting = 0
     for number in range(items.size):
         item = items[number]
         item.count = item.is_dirty = 0
@@ -90,7 +90,7 @@ def _start(run: Any, program: Program, space: Workspace) -> None:
             else groups.works(item, run, items, edges, lists, space.scratch[REACHED])
         )
     for number in range(items.size - 1, -1, -1):
-        items[number].speed = groups.speed_of(items[number], items, edges, sites, lists)
+        items[number].speed = groups.speed_of(items[number], items, edges, subsystems, lists)
     for number in range(clocks):
         part, time = items[number], np.inf
         part.state = DEAD
@@ -102,10 +102,10 @@ def _start(run: Any, program: Program, space: Workspace) -> None:
         parts.schedule(space.calendar, number, time)
 
 
-@helper
+@subroutine
 def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums) -> None:
     """One run."""
-    items, edges, sites, lists, cubics, fine, _ = program
+    items, edges, subsystems, lists, cubics, fine, _ = program
     _, calendar, scratch, outcome, stop = space
     top, dirty, horizon = items[items.size - 1], scratch[DIRTY], run.end
     was_up, went_down, culprit, blame, suspects = True, 0.0, NONE, NONE, 0
@@ -115,7 +115,7 @@ def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums
         # What fails at time zero fails together, before any take-over.
         is_starting = calendar[1].time == 0 and items[calendar[1].item].state == WORKING
         if run.dirty and not is_starting:
-            groups.settle(run, items, edges, sites, lists, calendar, scratch)
+            groups.settle(run, items, edges, subsystems, lists, calendar, scratch)
             continue
         if top.up != was_up and not is_starting:
             was_up, point = top.up == 1, charges.first_at(sums.times, run.now)
@@ -145,15 +145,17 @@ def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums
             shocks.arrive(number, run, program, calendar, dirty)
             continue
         if part.state == HIDDEN or (part.state == WORKING and not part.is_planned):
-            time = parts.after_failure(number, run, items, sites, lists, calendar, cubics, fine)
+            time = parts.after_failure(
+                number, run, items, subsystems, lists, calendar, cubics, fine
+            )
         else:
             if part.state == WORKING:
                 outcome[REPLACEMENTS] += 1
             elif part.repair.table != AT_ONCE:
-                if sites[part.site].waiting:
-                    parts.serve_next(sites[part.site], run, items, lists, calendar)
+                if subsystems[part.subsystem].waiting:
+                    parts.serve_next(subsystems[part.subsystem], run, items, lists, calendar)
                 else:
-                    sites[part.site].busy -= 1
+                    subsystems[part.subsystem].busy -= 1
             life = parts.sample(part.life, parts.draw(part, run), cubics, fine)
             time = parts.begin_life(part, life, 0.0, run.now)
             if part.partner != NONE:

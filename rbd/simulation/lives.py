@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from rbd.checks import Array
 from rbd.model.structure import Structure
 from rbd.simulation import intervals
 from rbd.simulation.budget import Budget, Sample, clock_limit
@@ -16,6 +15,7 @@ from rbd.simulation.intervals import Estimate
 from rbd.simulation.program import compile_program
 from rbd.simulation.records import FIRST_FAILURE, HAS_FAILED
 from rbd.simulation.tally import Job
+from rbd.support.checks import Array
 
 _BUDGET = 0.4
 _KEPT = (FIRST_FAILURE, HAS_FAILED)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from rbd.checks import Array, Mask
 from rbd.simulation.outages import Outages
 from rbd.simulation.outline import Outline
 from rbd.simulation.records import LOAD_SHARING, NO_REPAIR, NONE, SHOCK, STANDBY, Program
 from rbd.simulation.tabled import FOR_EVER, Tabled
+from rbd.support.checks import Array, Mask
 
 _E_FOLDS = 5  # a rate of relaxation has done its work, to 1%, after so many of its mean times
 _SLACK = 3  # the rates of units are bounds, and may be too high

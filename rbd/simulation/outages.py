@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from rbd.checks import Array, Indices, Mask
 from rbd.simulation.intervals import usual_event
 from rbd.simulation.outline import Outline
 from rbd.simulation.records import NO_REPAIR, NONE, PART, SHOCK, Program
 from rbd.simulation.tabled import FOR_EVER
+from rbd.support.checks import Array, Indices, Mask
 
 _MOST_LENGTHS, _MOST_CREWS = 48, 20
 _MARGIN = 1.5  # beside other downtime, one more outage lifts an interval by less than it does alone
@@ -126,11 +126,13 @@ class Outages:
 
     @cached_property
     def crews(self) -> list[tuple[int, Indices, int]]:
-        """For the sites where parts may wait: the crews, each part's kind, and how many such."""
-        sites, found = self._program.sites, Counter[tuple[int, tuple[int, ...]]]()
-        for site in sites[sites["crews"] < sites["parts_end"] - sites["parts"]]:
-            kinds = self.kinds[self._program.lists[site["parts"] : site["parts_end"]]]
-            found[int(site["crews"]), tuple(kinds.tolist())] += 1
+        """For the subsystems where parts may wait: the crews, each part's kind, and how many such."""
+        subsystems, found = self._program.subsystems, Counter[tuple[int, tuple[int, ...]]]()
+        for subsystem in subsystems[
+            subsystems["crews"] < subsystems["parts_end"] - subsystems["parts"]
+        ]:
+            kinds = self.kinds[self._program.lists[subsystem["parts"] : subsystem["parts_end"]]]
+            found[int(subsystem["crews"]), tuple(kinds.tolist())] += 1
         return [(crews, np.array(kinds), count) for (crews, kinds), count in found.items()]
 
     @cached_property
@@ -170,9 +172,9 @@ class Outages:
         for crews, kinds, count in self.crews:
             held = count * holders[kinds].sum(axis=0)
             held = np.minimum(held, count * _all_busy(long[kinds], crews))
-            at_site = np.isin(np.arange(self.blames.size), kinds)[:, None]
-            piled_up = self.chances[:, None] + at_site * self.rates[:, None] * 2 * self.lengths
-            (fatal, weight), _ = self._outline.spread(self.kinds, piled_up, holders * at_site)
+            at_subsystem = np.isin(np.arange(self.blames.size), kinds)[:, None]
+            piled_up = self.chances[:, None] + at_subsystem * self.rates[:, None] * 2 * self.lengths
+            (fatal, weight), _ = self._outline.spread(self.kinds, piled_up, holders * at_subsystem)
             total += np.minimum(held, held * fatal + weight)
         return np.cumsum(total)
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from rbd.checks import Array, Indices
 from rbd.simulation.records import LOAD_SHARING, NETWORK, NONE, Program
 from rbd.simulation.tabled import Tabled
+from rbd.support.checks import Array, Indices
 
 _MOST_STEPS = 2_000_000  # for one vote; counting fewer failures only raises the bound
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.model.structure import Structure
 from rbd.simulation import intervals
 from rbd.simulation.budget import Budget, Sample, clock_limit
@@ -13,6 +12,7 @@ from rbd.simulation.outline import Outline
 from rbd.simulation.program import compile_program
 from rbd.simulation.records import BY_TIME, OUTCOMES
 from rbd.simulation.tally import Job
+from rbd.support.checks import Array
 
 _BUDGET = 0.3
 

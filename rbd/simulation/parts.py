@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rbd.checks import Array
-from rbd.numerics.compiled import helper, inlined
+from rbd.numerics.compiled import inlined, subroutine
 from rbd.simulation.records import (
     AT_ONCE,
     DEAD,
@@ -21,6 +20,7 @@ from rbd.simulation.records import (
     WORKING,
 )
 from rbd.simulation.sampling import CELL_BITS, FINE_POINTS, OCTAVES
+from rbd.support.checks import Array
 
 _FRACTION_BITS = 52 - CELL_BITS
 
@@ -102,7 +102,7 @@ def after_failure(
     number: int,
     run: Any,
     items: Any,
-    sites: Any,
+    subsystems: Any,
     lists: Any,
     calendar: Any,
     cubics: Array,
@@ -123,40 +123,45 @@ def after_failure(
     if part.repair.table == AT_ONCE:
         return float(run.now)
     part.left = sample(part.repair, draw(part, run), cubics, fine)
-    site = sites[part.site]
-    if site.busy < site.crews:
-        site.busy += 1
-    elif not _takes_a_crew(number, site, run, items, lists, calendar):
+    subsystem = subsystems[part.subsystem]
+    if subsystem.busy < subsystem.crews:
+        subsystem.busy += 1
+    elif not _takes_a_crew(number, subsystem, run, items, lists, calendar):
         return np.inf
     return float(run.now + part.left)
 
 
-@helper
-def _takes_a_crew(number: int, site: Any, run: Any, items: Any, lists: Any, calendar: Any) -> bool:
+@subroutine
+def _takes_a_crew(
+    number: int, subsystem: Any, run: Any, items: Any, lists: Any, calendar: Any
+) -> bool:
     """With no crew free, the part waits, or the last in priority under repair does instead."""
     waits = number
-    if site.by_priority:
-        run.work += SCAN_WORK * (site.parts_end - site.parts)
-        for place in range(site.parts, site.parts_end):
+    if subsystem.by_priority:
+        run.work += SCAN_WORK * (subsystem.parts_end - subsystem.parts)
+        for place in range(subsystem.parts, subsystem.parts_end):
             if items[lists[place]].state == IN_REPAIR:
                 waits = max(waits, lists[place])
     if waits != number:
         items[waits].left = calendar[calendar.size // 2 + waits].time - run.now
         schedule(calendar, waits, np.inf)
     run.tickets += 1
-    items[waits].state, items[waits].ticket = WAITING, waits if site.by_priority else run.tickets
-    site.waiting += 1
+    items[waits].state, items[waits].ticket = (
+        WAITING,
+        waits if subsystem.by_priority else run.tickets,
+    )
+    subsystem.waiting += 1
     return waits != number
 
 
-@helper
-def serve_next(site: Any, run: Any, items: Any, lists: Any, calendar: Any) -> None:
+@subroutine
+def serve_next(subsystem: Any, run: Any, items: Any, lists: Any, calendar: Any) -> None:
     first = NONE
-    run.work += SCAN_WORK * (site.parts_end - site.parts)
-    for place in range(site.parts, site.parts_end):
+    run.work += SCAN_WORK * (subsystem.parts_end - subsystem.parts)
+    for place in range(subsystem.parts, subsystem.parts_end):
         part = items[lists[place]]
         if part.state == WAITING and (first == NONE or part.ticket < items[first].ticket):
             first = lists[place]
-    site.waiting -= 1
+    subsystem.waiting -= 1
     items[first].state = IN_REPAIR
     schedule(calendar, first, run.now + items[first].left)

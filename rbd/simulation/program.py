@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from rbd import checks
 from rbd.errors import ModelError
 from rbd.laws.derived import aged, hazard_share, is_memoryless
 from rbd.laws.lifetime import Lifetime
 from rbd.model.addresses import Addresses
 from rbd.model.gates import Question, to_gates
 from rbd.model.structure import Cause, Node, Structure
-from rbd.model.unfolded import Item, Site, Unfolded
+from rbd.model.unfolded import Item, Subsystem, Unfolded
 from rbd.model.validation import check_policies
 from rbd.simulation.records import (
     AT_ONCE,
@@ -23,13 +22,14 @@ from rbd.simulation.records import (
     NO_REPAIR,
     NONE,
     SHOCK,
-    SITE,
     STANDBY,
+    SUBSYSTEM,
     VOTE,
     Program,
 )
 from rbd.simulation.sampling import QuantileTables
-from rbd.walks import below
+from rbd.support import checks
+from rbd.support.walks import below
 
 
 def shortest_repair(structure: Structure) -> tuple[float, Lifetime | None]:
@@ -62,14 +62,14 @@ class _Compiler:
         self._model, self._addresses, self._tables = model, addresses, QuantileTables()
         self._ages = _replacement_ages(addresses, replace_at)
         self._lists: list[int] = []
-        self._sites = {site: number for number, site in enumerate(model.sites)}
+        self._subsystems = {subsystem: number for number, subsystem in enumerate(model.subsystems)}
         self._shocks = [
-            (site, cause, partner)
-            for site in model.sites
-            for cause, parts in site.shocks.items()
+            (subsystem, cause, partner)
+            for subsystem in model.subsystems
+            for cause, parts in subsystem.shocks.items()
             for partner in self._partners(cause, parts)
         ]
-        self._struck: dict[tuple[Site, Cause], tuple[int, int]] = {}
+        self._struck: dict[tuple[Subsystem, Cause], tuple[int, int]] = {}
         self._groups = [item for item in model.items if item.members]
         self._clocks = len(model.parts) + len(self._shocks)
         self._numbers = {part: number for number, part in enumerate(model.parts)}
@@ -80,7 +80,7 @@ class _Compiler:
 
     def program(self) -> Program:
         items, numbers = self._items, self._numbers
-        items["site"] = items["partner"] = NONE
+        items["subsystem"] = items["partner"] = NONE
         for part in self._model.parts:
             self._part(part)
         for number, shock in enumerate(self._shocks, len(self._model.parts)):
@@ -89,16 +89,16 @@ class _Compiler:
         for group in self._groups:
             self._group(group, len(edges))
             edges += [(numbers[group], numbers[member], 0, 0, 0) for member in group.members]
-        sites = [
+        subsystems = [
             (
-                site.crews or len(items),
-                site.by_priority,
-                numbers[site.halting] if site.halting else NONE,
-                *self._listed(site.repaired),
+                subsystem.crews or len(items),
+                subsystem.by_priority,
+                numbers[subsystem.halting] if subsystem.halting else NONE,
+                *self._listed(subsystem.repaired),
                 0,
                 0,
             )
-            for site in self._model.sites
+            for subsystem in self._model.subsystems
         ]
         members = np.array([member for _, member, *_ in edges])
         ends = len(self._lists) + np.cumsum(np.bincount(members, minlength=len(items)))
@@ -107,7 +107,7 @@ class _Compiler:
         return Program(
             items,
             np.array(edges, EDGE),
-            np.array(sites, SITE),
+            np.array(subsystems, SUBSYSTEM),
             lists,
             *self._tables.arrays(),
             self._clocks,
@@ -131,7 +131,9 @@ class _Compiler:
             without_law = (AT_ONCE if self._is_renewed(part) else NO_REPAIR, 0, 0)
             record["repair"] = self._tables.add(part.repair) if part.repair else without_law
             record["blame"] = self._blame(self._addresses.label(node))
-        self._items[number]["site"] = self._sites[part.site] if part.site else NONE
+        self._items[number]["subsystem"] = (
+            self._subsystems[part.subsystem] if part.subsystem else NONE
+        )
 
     def _is_renewed(self, part: Item) -> bool:
         node = part.gate.node
@@ -143,10 +145,14 @@ class _Compiler:
             return [None]
         return list(parts)
 
-    def _shock(self, number: int, site: Site, cause: Cause, partner: Item | None) -> None:
-        record, parts = self._items[number], site.shocks[cause]
+    def _shock(self, number: int, subsystem: Subsystem, cause: Cause, partner: Item | None) -> None:
+        record, parts = self._items[number], subsystem.shocks[cause]
         law: Lifetime = cause.members[0].options["life"]
-        record["kind"], record["site"], record["replace_at"] = SHOCK, self._sites[site], np.inf
+        record["kind"], record["subsystem"], record["replace_at"] = (
+            SHOCK,
+            self._subsystems[subsystem],
+            np.inf,
+        )
         if partner is None:
             first, recurs = cause.life, any(map(self._is_renewed, parts))
         else:
@@ -157,9 +163,9 @@ class _Compiler:
         record["first_life"] = self._tables.add(first)
         record["life"] = self._tables.add(hazard_share(law, cause.beta))
         record["repair"], record["beta"] = (AT_ONCE if recurs else NO_REPAIR, 0, 0), cause.beta
-        if (site, cause) not in self._struck:
-            self._struck[site, cause] = self._listed(parts)
-        record["reach"], record["reach_end"] = self._struck[site, cause]
+        if (subsystem, cause) not in self._struck:
+            self._struck[subsystem, cause] = self._listed(parts)
+        record["reach"], record["reach_end"] = self._struck[subsystem, cause]
         record["blame"] = self._blame(self._addresses.label(cause.system, name=cause.name))
 
     def _group(self, group: Item, first_edge: int) -> None:
@@ -173,7 +179,7 @@ class _Compiler:
             # All whose speed it can change, groups before their members.
             reach = sorted((self._numbers[item] for item in below(group)), reverse=True)[1:]
             own = enumerate(self._shocks, len(self._model.parts))
-            reach += [number for number, (site, _, _) in own if site.halting is group]
+            reach += [number for number, (subsystem, _, _) in own if subsystem.halting is group]
             record["reach"], record["reach_end"] = self._span(reach)
         if gate.kind == "network":
             record["places"], record["places_end"] = self._network(group)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.checks import Array
+from rbd.support.checks import Array
 
 PART, SHOCK, VOTE, STANDBY, LOAD_SHARING, NETWORK = range(6)
 WORKING, HIDDEN, WAITING, IN_REPAIR, DEAD = range(5)
@@ -37,7 +37,7 @@ _LAW = _record("table", "scale shift")
 # In a warm-up, the units of a standby group age as if on duty for `run_in` failures each.
 # The fields from `state` and from `speed` on change during a run.
 ITEM = _record(
-    "kind required site blame starts_failed wears partner run_in members members_end "
+    "kind required subsystem blame starts_failed wears partner run_in members members_end "
     "parents parents_end reach reach_end places places_end "
     "state up count is_planned is_dirty is_seen failed_by",
     "dormancy switch exponent beta interval replace_at first_age "
@@ -48,7 +48,7 @@ ITEM = _record(
     stream="u8",
 )
 EDGE = _record("group member on_duty was_up run_in")
-SITE = _record("crews by_priority halting parts parts_end busy waiting")
+SUBSYSTEM = _record("crews by_priority halting parts parts_end busy waiting")
 SLOT = _record("", "time", item="i8")
 # Figures are taken from `start` to `end`. Proof tests count from `origin` before time zero.
 RUN = _record("by_item", "now start end origin", stream="u8", tickets="i8", dirty="i8", work="i8")
@@ -63,7 +63,7 @@ class Program(NamedTuple):
 
     items: Any
     edges: Any
-    sites: Any
+    subsystems: Any
     lists: Any
     cubics: Array
     fine: Array

@@ -14,8 +14,6 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from rbd import checks
-from rbd.checks import Times
 from rbd.errors import ConvergenceError, LimitError, ModelError, ModelWarning, suggestion
 from rbd.model.structure import Structure
 from rbd.simulation.estimates import Estimate, Estimator, Simulation
@@ -25,6 +23,8 @@ from rbd.simulation.outline import Outline
 from rbd.simulation.program import compile_program, shortest_repair
 from rbd.simulation.records import BY_BLAME, OUTCOMES
 from rbd.simulation.tally import BLOCK, Job, Tally, count_cores, load_kernel, run_chunk
+from rbd.support import checks
+from rbd.support.checks import Times
 
 _RUNS, _MOST_RUNS, _FIRST_STAGE = 10_000, 100_000_000, 32 * BLOCK
 _CELLS_IN_A_CHUNK = 500_000

@@ -7,9 +7,9 @@ of the law, holds many quantiles instead.
 
 import numpy as np
 
-from rbd.checks import Array, Indices
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import Exponential, Weibull
+from rbd.support.checks import Array, Indices
 
 CELL_BITS, OCTAVES, FINE_POINTS = 4, 52, 1024
 CELLS = OCTAVES << CELL_BITS

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from rbd.checks import Array
-from rbd.numerics.compiled import helper
+from rbd.numerics.compiled import subroutine
 from rbd.simulation import groups, parts
 from rbd.simulation.records import AT_ONCE, DEAD, EVENT_WORK, NONE, SCAN_WORK, WORKING, Program
 from rbd.simulation.sampling import OCTAVES
+from rbd.support.checks import Array
 
 
-@helper
+@subroutine
 def arrive(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -> None:
-    items, edges, sites, lists, cubics, fine, _ = program
+    items, edges, subsystems, lists, cubics, fine, _ = program
     shock, time = items[number], np.inf
     run.work += SCAN_WORK * (shock.reach_end - shock.reach)
     if shock.partner == NONE or _is_of_the_oldest(shock, items, lists):
@@ -27,7 +27,9 @@ def arrive(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -
             if items[struck].state == WORKING:
                 run.work += EVENT_WORK
                 items[struck].failed_by = shock.blame
-                due = parts.after_failure(struck, run, items, sites, lists, calendar, cubics, fine)
+                due = parts.after_failure(
+                    struck, run, items, subsystems, lists, calendar, cubics, fine
+                )
                 parts.schedule(calendar, struck, due)
                 groups.set_up(struck, 0, run, items, edges, lists, dirty)
     shock.state = DEAD
@@ -40,7 +42,7 @@ def arrive(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -
     parts.schedule(calendar, number, time)
 
 
-@helper
+@subroutine
 def renew(number: int, run: Any, program: Program, calendar: Any) -> None:
     """The member that this clock belongs to is new."""
     run.work += EVENT_WORK
@@ -49,14 +51,14 @@ def renew(number: int, run: Any, program: Program, calendar: Any) -> None:
         parts.schedule(calendar, number, restart(clock, run.now, run, program.cubics, program.fine))
 
 
-@helper
+@subroutine
 def restart(clock: Any, born: float, run: Any, cubics: Array, fine: Array) -> float:
     """The time of the first possible shock in a life. A member with an age was born before 0."""
     clock.born, clock.hazard, clock.due = born, 0.0, 0.0
     return _next_shock(clock, run, cubics, fine)
 
 
-@helper
+@subroutine
 def _next_shock(clock: Any, run: Any, cubics: Array, fine: Array) -> float:
     """The points of a Poisson process lie an Exp(1) apart in its cumulative hazard."""
     clock.hazard -= np.log1p(-parts.uniform(parts.draw(clock, run)))
@@ -72,7 +74,7 @@ def _next_shock(clock: Any, run: Any, cubics: Array, fine: Array) -> float:
     return parts.begin_life(clock, gap, 0.0, run.now)
 
 
-@helper
+@subroutine
 def _is_of_the_oldest(clock: Any, items: Any, lists: Any) -> bool:
     """A halt stops all the clocks alike, so the oldest is the one that was born first."""
     if items[clock.partner].state != WORKING:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.simulation.records import AT_ONCE, Program
 from rbd.simulation.sampling import CELL_BITS, CELLS, OCTAVES
+from rbd.support.checks import Array
 
 FOR_EVER = 1e150  # a time whose square is still a float
 

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.simulation.records import (
     NO_DETAIL,
     OUTCOMES,
@@ -21,6 +20,7 @@ from rbd.simulation.records import (
     Sums,
     Workspace,
 )
+from rbd.support.checks import Array
 
 BLOCK = 32
 
@@ -82,12 +82,12 @@ def run_chunk(job: Job, first: int, last: int, stop: Any) -> Chunk:
         np.require(array, requirements=["C", "W"])
         for array in (program.lists, program.cubics, program.fine, job.times, stop)
     )
-    items, edges, sites = program.items.copy(), program.edges.copy(), program.sites.copy()
+    items, edges, subsystems = program.items.copy(), program.edges.copy(), program.subsystems.copy()
     rules = np.array([tuple(getattr(job, name) for name in RULES.names or ())], RULES)
     space = Workspace(np.zeros(1, RUN), calendar, scratch, np.zeros(job.outcomes), stop)
     blocks = math.ceil((last - first) / job.block)
     sums = Sums(times, np.zeros((blocks, 2, job.outcomes)), np.zeros((2, times.size)))
-    own = Program(items, edges, sites, lists, cubics, fine, program.clocks)
+    own = Program(items, edges, subsystems, lists, cubics, fine, program.clocks)
     work = run_blocks(own, rules, space, sums, first, last)
     last_run = space.runs[0]
     cut_at = float(last_run["now"]) if last_run["work"] > job.most_work else None

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.model.addresses import Addresses
 from rbd.model.structure import Structure
 from rbd.simulation import intervals
@@ -21,6 +20,7 @@ from rbd.simulation.program import compile_program
 from rbd.simulation.records import BY_SUSPECT, DOWNTIME, HAS_FAILED, OUTCOMES, SHOCK, Program
 from rbd.simulation.settling import Settling, in_mid_life
 from rbd.simulation.tally import Job
+from rbd.support.checks import Array
 
 _BUDGET, _SCREENING = 2.0, 0.2
 _UNKNOWN = {

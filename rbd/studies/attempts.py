@@ -5,14 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from rbd.advice import reason_only
 from rbd.availability.explanation import Engine, Explanation, Step, explain
 from rbd.errors import REFUSALS, RbdError
 from rbd.limit import TooSlowError, one_figure
 from rbd.model.gates import Question
-from rbd.progress import announce
 from rbd.simulation.estimated import CONFIDENCE, SEED, Progress
 from rbd.studies.findings import Note
+from rbd.support.advice import reason_only
+from rbd.support.progress import announce
 from rbd.system import System, engine_of
 
 T = TypeVar("T")

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rbd import checks
-from rbd.checks import Array, Times
 from rbd.errors import ModelError, ModelWarning
 from rbd.results import Result, Table
 from rbd.simulation.intervals import Estimate
 from rbd.studies.findings import Figure, Summary, axis_heading, by_time, shown, side_by_side
 from rbd.studies.summary import summarise, useful_times
+from rbd.support import checks
+from rbd.support.checks import Array, Times
 from rbd.system import System, structure_of
 
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from rbd import checks
 from rbd.errors import REFUSALS, ModelError, suggestion
 from rbd.laws.derived import is_memoryless
 from rbd.limit import Deadline
 from rbd.model.addresses import Addresses
 from rbd.model.structure import Node, Structure
 from rbd.results import Result, Table
+from rbd.support import checks
+from rbd.support.walks import below
 from rbd.system import System, structure_of, study_cache, using
-from rbd.walks import below
 
 Counts = tuple[int, ...]
 

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from rbd.availability.explanation import Explanation
-from rbd.checks import Array
 from rbd.exact.importance import Importance
 from rbd.markov.chain import SteadyState
 from rbd.results import Result, Table, cell_text
 from rbd.simulation.estimated import CONFIDENCE
 from rbd.simulation.intervals import Estimate
+from rbd.support.checks import Array
 
 Figure = float | Estimate
 Ranking = Mapping[str, Mapping[str, Any]]

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 import scipy
 
-from rbd import checks
-from rbd.checks import Array
 from rbd.errors import ModelError, UnsupportedError
 from rbd.laws.adapter import as_law
 from rbd.laws.base import Law
@@ -17,6 +15,8 @@ from rbd.model.addresses import Addresses
 from rbd.numerics.quadrature import integrate_many
 from rbd.results import Result, Table
 from rbd.studies.parameters import with_parameters
+from rbd.support import checks
+from rbd.support.checks import Array
 from rbd.system import System, structure_of, study_cache, using
 
 _LEVELS = np.r_[

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import REFUSALS, RbdError
 from rbd.exact.importance import Importance
 from rbd.markov.chain import SteadyState
@@ -19,6 +18,7 @@ from rbd.simulation.estimated import EstimatedLife, EstimatedSteadyState, Progre
 from rbd.simulation.intervals import Estimate
 from rbd.studies.attempts import PATIENCE, PATIENCE_WITHOUT_REPAIR, Attempts
 from rbd.studies.findings import Life, Note, Section, Summary, Topic, value_of
+from rbd.support.checks import Array
 from rbd.system import System, importance_until, structure_of
 
 T = TypeVar("T")

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rbd.checks import Array
 from rbd.errors import ModelError
 from rbd.exact.cache import Cache
 from rbd.results import Result, Table
 from rbd.studies.parameters import with_parameters
+from rbd.support.checks import Array
 from rbd.system import System, study_cache, using
 
 Measure: TypeAlias = Callable[[System], Any]

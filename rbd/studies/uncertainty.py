@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import scipy
 
-from rbd import checks
-from rbd.checks import Array
 from rbd.errors import ModelError
 from rbd.laws.adapter import as_law
 from rbd.laws.fitting import Fit
 from rbd.results import Result, Table
 from rbd.studies.sweeps import Measure, Model, measured, variant
+from rbd.support import checks
+from rbd.support.checks import Array
 from rbd.system import study_cache
 
 

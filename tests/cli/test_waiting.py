@@ -13,8 +13,8 @@ import pytest
 import rbd
 from commands import ROOT
 from rbd import limit
-from rbd.advice import for_the_command
 from rbd.studies.summary import summarise
+from rbd.support.advice import for_the_command
 from rbd_library import brakes
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Protocol, cast, overload
 
-from rbd.checks import Array, Times
+from rbd.support.checks import Array, Times
 
 
 class Curve(Protocol):

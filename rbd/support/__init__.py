@@ -1,0 +1,3 @@
+"""Small helpers that know nothing of reliability."""
+
+__all__: list[str] = []
