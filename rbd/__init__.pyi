@@ -30,6 +30,7 @@ from .laws.standard import (
 )
 from .limit import limits
 from .markov.chain import MarkovChain, SteadyState
+from .model.behaviour import CommonCause
 from .model.blocks import (
     Block,
     Component,
@@ -41,7 +42,6 @@ from .model.blocks import (
     standby,
 )
 from .model.network import network
-from .model.policy import CommonCause
 from .numerics.quadrature import integrate_many
 from .render.page import Report
 from .render.reports import report

@@ -23,14 +23,14 @@ from rbd.laws.lifetime import Axis
 from rbd.markov.chain import MarkovChain, SteadyState
 from rbd.markov.labels import system_chain
 from rbd.model.addresses import Addresses
-from rbd.model.blocks import Block, Group
+from rbd.model.behaviour import CommonCause
+from rbd.model.blocks import Block, Group, system_group
 from rbd.model.gates import Question
 from rbd.model.given import given
-from rbd.model.graph import build_graph, contents
-from rbd.model.policy import CommonCause, system_group
+from rbd.model.graph import contents
 from rbd.model.rebuild import rebuild
 from rbd.model.structure import Structure
-from rbd.model.validation import compile_graph, require_repair
+from rbd.model.validation import compile_system, require_repair
 from rbd.simulation.estimates import Simulation
 from rbd.simulation.running import SimulationOptions, simulate
 from rbd.support import checks
@@ -78,9 +78,17 @@ class System(Block):
         *,
         common_causes: Iterable[CommonCause] = (),
     ) -> None:
-        self._group = system_group(block, name, unit, crews, queue, fails_while_down, common_causes)
+        self._group = system_group(
+            block,
+            name,
+            unit=unit,
+            crews=crews,
+            queue=queue,
+            fails_while_down=fails_while_down,
+            common_causes=common_causes,
+        )
         with building_in_bulk():
-            self._structure = compile_graph(build_graph(self._group))
+            self._structure = compile_system(self._group)
         self._cache = Cache()
 
     @classmethod
@@ -354,7 +362,7 @@ def system_of(group: Group) -> System:
     """The System of a group of kind ``system``."""
     (block,) = group.members
     assert isinstance(block, Block)
-    return System(block, group.name, **group.options)
+    return System(block, group.name, **vars(group.rule))
 
 
 def structure_of(system: System) -> Structure:

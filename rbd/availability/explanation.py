@@ -12,7 +12,7 @@ from rbd.availability.renewal import Renewal
 from rbd.availability.struck import Struck
 from rbd.errors import REFUSALS
 from rbd.exact.life import PlannedLife
-from rbd.exact.plan import Plan
+from rbd.exact.plan import Count, Decision, Plan
 from rbd.laws.derived import Retimed
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.tabulated import Tabulated
@@ -70,19 +70,23 @@ def explain(questions: Iterable[Question], engine_of: Callable[[Question], Engin
 
 def _rows(plan: Plan, methods: list[_Method]) -> Iterator[tuple[str, str, str, str]]:
     solved = [
-        (repr(leaf), *method) for leaf, method in zip(plan.leaves, methods, strict=True) if method
+        (repr(leaf.gate), *method)
+        for leaf, method in zip(plan.leaves, methods, strict=True)
+        if method
     ]
     for step in plan.steps:
-        if step.kind == "diagram":
-            size = f"{step.detail.high.size - 2:,} nodes, {len(step.detail.levels):,} variables"
-            solved.append((repr(step), "binary decision diagram (BDD)", size, _CLOSED))
+        if isinstance(step, Decision):
+            size = f"{step.diagram.high.size - 2:,} nodes, {len(step.diagram.levels):,} variables"
+            solved.append((repr(step.gate), "binary decision diagram (BDD)", size, _CLOSED))
     yield from solved[:_MOST_NAMED]
     others = Counter((method, accuracy) for _, method, _, accuracy in solved[_MOST_NAMED:])
     yield from ((f"{n:,} more", method, "-", accuracy) for (method, accuracy), n in others.items())
     closed = sum(
-        leaf.node.copies_within() for leaf, m in zip(plan.leaves, methods, strict=True) if not m
+        leaf.gate.node.copies_within()
+        for leaf, m in zip(plan.leaves, methods, strict=True)
+        if not m
     )
-    if closed or any(step.kind == "vote" and step.size > 1 for step in plan.steps):
+    if closed or any(isinstance(step, Count) and step.size > 1 for step in plan.steps):
         size = f"{closed:,} component{'s' * (closed != 1)}" if closed else "-"
         yield "the rest" if solved else "the system", "closed form", size, _CLOSED
 

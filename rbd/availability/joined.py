@@ -20,16 +20,22 @@ from rbd.availability.struck import Kinds, counting_chain, struck
 from rbd.exact.cache import Cache
 from rbd.exact.evaluation import Evaluator
 from rbd.exact.life import module_life
-from rbd.exact.plan import Plan
+from rbd.exact.plan import Leaf, Module, Plan
 from rbd.laws.derived import is_memoryless
 from rbd.laws.standard import Constant
 from rbd.markov.fields import chain_stages
 from rbd.markov.generation import generate
-from rbd.model.gates import Gate, Question
+from rbd.model.behaviour import Behaviour, CommonCause
+from rbd.model.fields import Handled
+from rbd.model.gates import Gate, Part, Question, require
 from rbd.model.structure import Cause
 from rbd.numerics.pairs import normalised
 from rbd.support.checks import Array
 
+_HANDLED = Handled(
+    "renewal theory",
+    {Behaviour: ["life", "repair", "test_interval", "age"], CommonCause: ["members", "beta"]},
+)
 _MOST_STAGES = 100  # of a lone part's law; with more, renewal theory is quicker than a chain
 
 
@@ -72,16 +78,16 @@ class Solver:
         self._chains: dict[Hashable, Process] = {}
 
     def of_gate(self, gate: Gate) -> Solution:
-        if not gate.members and (gate.kind == "cause" or gate.cause is None):
+        if not gate.members and not gate.causes:
             return self._of_part(gate)
         if gate not in self._known:
             self._known[gate] = Joined(gate, self)
         return self._known[gate]
 
-    def of_leaf(self, plan: Plan, leaf: Gate) -> Solution:
-        if leaf.kind != "module":
-            return self._of_part(leaf)
-        module = leaf.detail
+    def of_leaf(self, plan: Plan, leaf: Leaf | Module) -> Solution:
+        if isinstance(leaf, Leaf):
+            return self._of_part(leaf.gate)
+        module = leaf.gate
         if not any(part.restored for part in module.leaves()):
             return Unrepaired(module_life(module, self.cache), repr(module))
         region = plan.struck_region(module)
@@ -89,24 +95,24 @@ class Solver:
         return apart or _chained(module)
 
     def _of_part(self, part: Gate) -> Solution:
-        key = _description(part)
+        require(_HANDLED, [part])
+        key = _alone(part)
         if key not in self._known:
             self._known[key] = self.cache.part((key, repr(part)), partial(_process, part))
         return self._known[key]
 
     def _of_cause(self, cause: Cause, kinds: Kinds) -> Process:
-        key = cause.life, tuple((_description(part), count) for part, count in kinds)
+        key = cause.declared, cause.life, tuple((_alone(part), count) for part, count in kinds)
         if key not in self._chains:
-            self._chains[key] = self.cache.part(
-                (key, cause.name), partial(counting_chain, cause, kinds)
-            )
+            self._chains[key] = self.cache.part(key, partial(counting_chain, cause, kinds))
         return self._chains[key]
 
 
 def _process(part: Gate) -> Process:
     if not part.restored:
         return Unrepaired(part.life, repr(part))
-    life, repair, interval = part.node.renewed_life, part.node.repair, part.node.test_interval
+    behaviour = part.part.behaviour
+    life, repair, interval = part.part.renewed_life, behaviour.repair, behaviour.test_interval
     stages = [chain_stages(law) for law in (life, repair) if law is not None]
     has_chain = all(stage is not None and stage[0] <= _MOST_STAGES for stage in stages)
     if interval is not None and repair is None and is_memoryless(life):
@@ -126,7 +132,6 @@ def _chained(gate: Gate) -> Chained:
     return Chained(chain, chain.rewards(), repr(gate))
 
 
-def _description(part: Gate) -> Hashable:
-    if not part.restored:
-        return part.life
-    return part.life, part.node.renewed_life, part.node.repair, part.node.test_interval
+def _alone(gate: Gate) -> Part:
+    """All that it does, without the things of one system that it belongs to."""
+    return gate.part._replace(causes=(), owner=None)

@@ -15,12 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbd.availability.process import Chained, Process, Readings, Solution
+from rbd.exact.plan import static_rule
 from rbd.limit import spend
 from rbd.markov import duty
 from rbd.markov.fields import stages_of
 from rbd.markov.generation import generate
-from rbd.model.gates import Gate
+from rbd.model.gates import HELD, Gate, Part, Vote
 from rbd.model.structure import Cause
+from rbd.model.topology import Topology
 from rbd.model.unfolded import Item, Unfolded
 from rbd.numerics.pairs import normalised
 from rbd.support.checks import Array
@@ -100,7 +102,7 @@ def struck(
 
     ``region`` has the module's own gates, members first, and ``variables`` its inner modules.
     """
-    skeleton = {variable: Gate("part", variable.node) for variable in variables}
+    skeleton = {variable: Gate(Part(HELD["working"]), variable.node) for variable in variables}
     originals = {stub: variable for variable, stub in skeleton.items()}
     sizes = dict.fromkeys(variables, 1)
     for gate in region:
@@ -111,12 +113,14 @@ def struck(
     model = Unfolded(skeleton[region[-1]])
     shocks = [shock for subsystem in model.subsystems for shock in subsystem.shocks.items()]
     others = [part for part in model.parts if part.gate in originals]
+    if any(len(part.gate.causes) > 1 for part in model.parts):
+        return None
     if len(model.parts) > _MOST_PARTS or (len(shocks) == 1 and not others):
         return None
     factors = []
     for cause, members in shocks:
         stages_of(cause.life, f"common cause {cause.name!r}")
-        alike = _grouped(members, lambda part: (part.gate.life, part.repair, part.test_interval))
+        alike = _grouped(members, lambda part: part.gate.part._replace(owner=None))
         chain = chain_of(cause, tuple((parts[0].gate, len(parts)) for parts in alike))
         factors.append([_Kind(parts, chain, cause) for parts in alike])
     for parts in _grouped(others, lambda part: solve(originals[part.gate])):
@@ -129,7 +133,7 @@ def struck(
 def counting_chain(cause: Cause, kinds: Kinds) -> Chained:
     """The members alone. Its curves are the chances of each count of failures in each kind."""
     members, counts = zip(*kinds, strict=True)
-    generated = generate(Gate("vote", cause.system, members, counts))
+    generated = generate(Gate(Vote(1), cause.system, members, counts))
     failed = np.zeros((len(kinds), len(generated.chain)), np.int64)
     for part, own in generated.fields.parts.items():
         failed[members.index(part.gate)] += generated.states[own.failed]
@@ -154,10 +158,10 @@ def _signature(top: Item, items: Sequence[Item], kinds: list[_Kind]) -> tuple[Ar
         up[part] = np.tile(np.repeat([True, False], 2**bit), 2 ** (len(parts) - bit - 1))
     for group in (item for item in items if item.members):
         members = [up[member] for member in group.members]
-        if group.gate.kind == "network":
-            up[group] = duty.connected(group, members)
+        if isinstance(rule := static_rule(group.gate), Topology):
+            up[group] = duty.connected(rule, members)
         else:
-            up[group] = np.asarray(sum(members, np.int8(0)) >= group.gate.required)
+            up[group] = np.asarray(sum(members, np.int8(0)) >= rule)
     shape, place = [len(kind.items) + 1 for kind in kinds], np.zeros(1, np.int32)
     for kind, size in zip(kinds, shape, strict=True):
         place = place * size + sum((~up[part] for part in kind.items), np.int8(0))

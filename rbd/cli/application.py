@@ -75,6 +75,8 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
+        # Its remarks are on styles and extensions, which hold no data.
+        warnings.filterwarnings("ignore", module="openpyxl")
         warnings.showwarning = lambda message, *_, **__: print(
             f"warning: {for_the_command(str(message))}", file=sys.stderr
         )

@@ -12,6 +12,8 @@ import typer
 from rbd.errors import ModelError, suggestion
 from rbd.formats.cells import AmbiguousError, parse_lone_number
 from rbd.formats.suffixes import load
+from rbd.model.fields import declared
+from rbd.model.rules import Policy
 from rbd.results import Result
 from rbd.studies.parameters import with_parameters
 from rbd.system import System
@@ -69,11 +71,7 @@ def open_model(
         builder = known[model].load()
         accepted = keywords(builder)
         for key in changes:
-            if (
-                key not in accepted
-                and "." not in key
-                and key not in ("crews", "queue", "fails_while_down", "unit", "name")
-            ):
+            if key not in accepted and "." not in key and key not in ("name", *declared(Policy)):
                 hint = suggestion(key, accepted) or f"; it takes {', '.join(accepted)}"
                 raise ModelError(f"{model} has no parameter {key!r}{hint}")
         system: System = builder(**{key: changes.pop(key) for key in accepted if key in changes})

@@ -15,12 +15,12 @@ from rbd.exact.diagram import Diagram
 from rbd.exact.frontier import frontier_diagram, sweep_order
 from rbd.exact.manager import flatten, with_manager
 from rbd.limit import Deadline, current_limits, too_many_nodes
-from rbd.model.network import Topology
+from rbd.model.topology import Topology
 from rbd.support.walks import Call, unwind
 
 # A gate: how many members must work, or else a topology; and each member with its count.
 # Members are numbered with the module's variables first, then its gates; the last is the top.
-Rule: TypeAlias = tuple[int, Topology | None, tuple[tuple[int, int], ...]]
+Rule: TypeAlias = tuple[int | Topology, tuple[tuple[int, int], ...]]
 Shape: TypeAlias = Sequence[Rule]
 
 _SECONDS_PER_NODE = 1e-6
@@ -29,12 +29,12 @@ _SECONDS_PER_NODE = 1e-6
 def build_diagram(shape: Shape, variables: int, title: str) -> Diagram:
     """No one order of variables suits every structure, so several are tried, with a capacity
     that grows until one of them fits."""
-    _, topology, members = shape[-1]
-    if len(shape) == 1 and topology and not topology.directed:
+    topology, members = shape[-1]
+    if len(shape) == 1 and isinstance(topology, Topology) and not topology.directed:
         topology = topology.relabelled(dict(enumerate(member for member, _ in members)))
         if len(topology.members()) == variables and (swept := frontier_diagram(topology, title)):
             return swept
-    counts = {member: count for _, _, listed in shape for member, count in listed}
+    counts = {member: count for _, listed in shape for member, count in listed}
     size = sum(counts[variable] for variable in range(variables))
     most = current_limits().bdd_nodes
     if size > min(most, 500_000):
@@ -69,7 +69,7 @@ def _checker(deadline: Deadline, patience: float) -> Callable[[], None]:
 def _orders(shape: Shape, variables: int) -> Iterator[list[int]]:
     """Depth-first orders, which keep the variables of a gate together."""
     weight, depth, uses = [1] * variables, [0] * variables, [0] * (variables + len(shape))
-    for _, _, members in shape:
+    for _, members in shape:
         weight.append(sum(weight[member] for member, _ in members))
         depth.append(1 + max(depth[member] for member, _ in members))
         for member, _ in members:
@@ -88,11 +88,13 @@ def _depth_first(shape: Shape, variables: int, preference: Callable[[int], Any])
     seen: dict[int, None] = {}
 
     def visit(gate: int) -> Call[None]:
-        _, topology, listed = shape[gate - variables]
+        rule, listed = shape[gate - variables]
         members = [member for member, _ in listed]
-        if topology:
-            members = [members[position] for position in _along(topology)]
-        for member in members if topology else sorted(members, key=preference):
+        if isinstance(rule, Topology):
+            members = [members[position] for position in _along(rule)]
+        else:
+            members.sort(key=preference)
+        for member in members:
             if member not in seen:
                 seen[member] = None
                 if member >= variables:
@@ -120,13 +122,13 @@ def _compile(
     functions: list[list[Any]] = [[] for _ in range(variables)]
     for level, (variable, _) in enumerate(places):
         functions[variable].append(manager.var(level))
-    last_use = {member: gate for gate, (_, _, listed) in enumerate(shape) for member, _ in listed}
-    for gate, (required, topology, members) in enumerate(shape):
+    last_use = {member: gate for gate, (_, listed) in enumerate(shape) for member, _ in listed}
+    for gate, (rule, members) in enumerate(shape):
         inputs = [function for member, _ in members for function in functions[member]]
-        if topology:
-            functions.append([_connected(topology, inputs, manager, check)])
+        if isinstance(rule, Topology):
+            functions.append([_connected(rule, inputs, manager, check)])
         else:
-            functions.append([_at_least(required, inputs, manager, check)])
+            functions.append([_at_least(rule, inputs, manager, check)])
         for member, _ in members:
             if last_use[member] == gate:
                 functions[member] = []

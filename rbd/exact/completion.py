@@ -13,18 +13,17 @@ from rbd.exact.diagram import Diagram
 from rbd.exact.evaluation import Evaluator
 from rbd.exact.logic import certain_state
 from rbd.exact.moments import Moment
-from rbd.exact.plan import Plan
-from rbd.model.gates import Gate
+from rbd.exact.plan import Count, Decision, Plan, Step
 from rbd.support.checks import Array
 
 
 class Completions:
     def __init__(self, plan: Plan, evaluator: Evaluator) -> None:
         self._plan, self._evaluator = plan, evaluator
-        self._families: dict[Gate, Diagram] = {}
-        self._diagrams: dict[tuple[Gate, int], Diagram] = {}
+        self._families: dict[Step, Diagram] = {}
+        self._diagrams: dict[tuple[Step, int], Diagram] = {}
 
-    def of(self, step: Gate, moment: Moment) -> Array:
+    def of(self, step: Step, moment: Moment) -> Array:
         """Given that the step has failed."""
         path = []
         while step in self._parents and step not in moment.completions:
@@ -39,15 +38,14 @@ class Completions:
         return chance
 
     @cached_property
-    def _parents(self) -> dict[Gate, tuple[Gate, int]]:
-        steps = self._plan.steps
+    def _parents(self) -> dict[Step, tuple[Count | Decision, int]]:
+        steps = (step for step in self._plan.steps if isinstance(step, Count | Decision))
         return {m: (step, position) for step in steps for position, m in enumerate(step.members)}
 
     @cached_property
-    def _certain(self) -> dict[Gate, bool]:
+    def _certain(self) -> dict[Step, bool]:
         """The steps that held parts decide, and whether they work."""
-        leaves = (leaf.detail if leaf.kind == "module" else leaf for leaf in self._plan.leaves)
-        states = [certain_state(leaf) for leaf in leaves]
+        states = [certain_state(leaf.gate) for leaf in self._plan.leaves]
         works, fails = self._evaluator.blank(2)
         # All other leaves work in the first column, and have failed in the second.
         works[: len(states)] = [(state is not False, state is True) for state in states]
@@ -57,12 +55,12 @@ class Completions:
         rows = self._evaluator.rows
         return {step: best[row] for step, row in rows.items() if best[row] == worst[row]}
 
-    def _within(self, step: Gate, position: int, moment: Moment) -> Array:
-        if step.is_series:
+    def _within(self, step: Count | Decision, position: int, moment: Moment) -> Array:
+        if isinstance(step, Count) and step.required == step.size:
             return np.ones(1)
         rows = [self._evaluator.rows[member] for member in step.members]
         works, fails = moment.works[rows], moment.fails[rows]
-        if step.kind == "diagram":
+        if isinstance(step, Decision):
             return self._diagram(step, position).evaluate(works, fails)[1]
         if len(rows) == 1:
             return votes.at_least_of_copies(step.required, step.size - 1, works[0], fails[0])[1]
@@ -71,19 +69,19 @@ class Completions:
             moment.votes[step] = np.add(*sensitivities)
         return np.asarray(moment.votes[step][position])
 
-    def _diagram(self, step: Gate, position: int) -> Diagram:
+    def _diagram(self, step: Decision, position: int) -> Diagram:
         from rbd.exact.families import completion_diagram, minimal_sets
 
         if step not in self._families:
-            self._families[step] = minimal_sets(self._restricted(step), True, repr(step))
+            self._families[step] = minimal_sets(self._restricted(step), True, repr(step.gate))
         if (step, position) not in self._diagrams:
-            diagram = completion_diagram(self._families[step], position, repr(step))
+            diagram = completion_diagram(self._families[step], position, repr(step.gate))
             self._diagrams[step, position] = diagram
         return self._diagrams[step, position]
 
-    def _restricted(self, step: Gate) -> Diagram:
+    def _restricted(self, step: Decision) -> Diagram:
         """The step's diagram, in which a certain member leads one way only."""
-        diagram: Diagram = step.detail
+        diagram = step.diagram
         high, low = diagram.high.copy(), diagram.low.copy()
         for level, member in zip(diagram.levels, diagram.members, strict=True):
             if (works := self._certain.get(step.members[member])) is not None:

@@ -7,18 +7,20 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from rbd.exact import votes
-from rbd.exact.plan import Plan
-from rbd.model.gates import Gate
+from rbd.exact.diagram import Diagram
+from rbd.exact.plan import Count, Decision, Plan, Step
 from rbd.numerics.pairs import Pair, Values
 from rbd.support.checks import Indices
 
 _CELLS = 3_000_000  # steps times times, in memory at once
 _CACHED_CELLS = 40_000  # in one operation, so that it stays in the processor's cache
+# For a value and for sensitivities. Both take arrays by position, step and time.
+_Formulas = tuple[Callable[[Values, Values], Pair], Callable[[Values, Values], Pair]]
 
 
 class _Batch(NamedTuple):
@@ -39,27 +41,29 @@ class Evaluator:
     """Arrays have a row for each step: the leaves first, in the plan's order, and the top last."""
 
     def __init__(self, plan: Plan) -> None:
-        self.rows = {leaf: row for row, leaf in enumerate(plan.leaves)}
+        self.rows: dict[Step, int] = {leaf: row for row, leaf in enumerate(plan.leaves)}
         self.size = len(self.rows)
         self.copies = [1] * self.size  # how many of each row there are in the system
         self._heights = [0] * self.size
         self._forms: dict[Any, list[tuple[int, list[int]]]] = defaultdict(list)
-        for step in plan.steps:
-            if step.members:
-                self.rows[step] = self._add_step(step)
+        joins = [step for step in plan.steps if isinstance(step, (Count, Decision))]
+        for step in joins:
+            self.rows[step] = self._add_step(step)
         self.top = self.rows[plan.steps[-1]]
-        for step in reversed(plan.steps):
-            if step.members and (any(step.copies) or self.copies[self.rows[step]] > 1):
+        for step in reversed(joins):
+            if any(step.copies) or self.copies[self.rows[step]] > 1:
                 above = self.copies[self.rows[step]]
                 for member, count in zip(step.members, step.counts, strict=True):
                     self.copies[self.rows[member]] = above * count
         self._batches = [
             _Batch(
-                *_formulas(form),
+                *cast("tuple[Any, Any]", formulas(*given)),
                 np.array([row for row, _ in steps]),
                 np.array([m for _, m in steps]).T,
             )
-            for (_, form), steps in sorted(self._forms.items(), key=lambda item: item[0][0])
+            for (_, (formulas, *given)), steps in sorted(
+                self._forms.items(), key=lambda item: item[0][0]
+            )
         ]
 
     def batches_of(self, times: int) -> Iterator[slice]:
@@ -103,24 +107,26 @@ class Evaluator:
                     batch.members[:, first : first + width],
                 )
 
-    def _add_step(self, step: Gate) -> int:
+    def _add_step(self, step: Count | Decision) -> int:
         members = [self.rows[member] for member in step.members]
-        if step.kind == "diagram":
-            return self._add(("diagram", step.detail), members)
+        if isinstance(step, Decision):
+            return self._add((_of_diagram, step.diagram), members)
         size = step.size
         if size == 1:
             return members[0]
         if len(members) == 1:
-            return self._add(("copies", step.required, size), members)
+            return self._add((_of_copies, step.required, size), members)
         if step.required not in (1, size):
-            return self._add(("vote", step.required, tuple(step.counts)), members)
+            return self._add((_of_vote, step.required, tuple(step.counts)), members)
         is_series = step.required == size
         if size > len(members):
             members = [
-                self._add(("copies", count if is_series else 1, count), [row]) if count > 1 else row
+                self._add((_of_copies, count if is_series else 1, count), [row])
+                if count > 1
+                else row
                 for row, count in zip(members, step.counts, strict=True)
             ]
-        return self._add(("series" if is_series else "parallel", len(members)), members)
+        return self._add((_of_series if is_series else _of_parallel, len(members)), members)
 
     def _add(self, form: tuple[Any, ...], members: list[int]) -> int:
         height = 1 + max([self._heights[member] for member in members])
@@ -131,28 +137,33 @@ class Evaluator:
         return self.size - 1
 
 
-def _formulas(form: tuple[Any, ...]) -> tuple[Callable[..., Pair], Callable[..., Pair]]:
-    """Both take arrays by position, step and time."""
-    kind, *detail = form
-    if kind == "series":
-        return votes.all_of, votes.all_others
-    if kind == "parallel":
-        return (
-            lambda works, fails: votes.all_of(fails, works)[::-1],
-            lambda works, fails: (votes.all_others(fails, works)[0], np.zeros_like(works)),
-        )
-    if kind == "copies":
-        needed, copies = detail
-        return (
-            lambda works, fails: votes.at_least_of_copies(needed, copies, works[0], fails[0]),
-            lambda works, fails: votes.copy_sensitivity(needed, copies, works, fails),
-        )
-    if kind == "vote":
-        return (
-            _on_columns(partial(votes.at_least, *detail)),
-            _on_columns(partial(votes.vote_sensitivities, *detail)),
-        )
-    return _on_columns(detail[0].evaluate), _on_columns(detail[0].sensitivities)
+def _of_series(_: int) -> _Formulas:
+    return votes.all_of, votes.all_others
+
+
+def _of_parallel(_: int) -> _Formulas:
+    return (
+        lambda works, fails: votes.all_of(fails, works)[::-1],
+        lambda works, fails: (votes.all_others(fails, works)[0], np.zeros_like(works)),
+    )
+
+
+def _of_copies(needed: int, copies: int) -> _Formulas:
+    return (
+        lambda works, fails: votes.at_least_of_copies(needed, copies, works[0], fails[0]),
+        partial(votes.copy_sensitivity, needed, copies),
+    )
+
+
+def _of_vote(needed: int, counts: tuple[int, ...]) -> _Formulas:
+    return (
+        _on_columns(partial(votes.at_least, needed, counts)),
+        _on_columns(partial(votes.vote_sensitivities, needed, counts)),
+    )
+
+
+def _of_diagram(diagram: Diagram) -> _Formulas:
+    return _on_columns(diagram.evaluate), _on_columns(diagram.sensitivities)
 
 
 def _on_columns(formula: Callable[[Values, Values], Pair]) -> Callable[[Values, Values], Pair]:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from rbd.exact.diagram import FAILED, WORKS, Diagram
 from rbd.limit import Deadline, current_limits, too_many_nodes
-from rbd.model.network import Topology
+from rbd.model.topology import Topology
 
 Keys: TypeAlias = NDArray[np.uint64]
 SLOTS = 13

@@ -12,9 +12,11 @@ from rbd.exact.completion import Completions
 from rbd.exact.evaluation import Evaluator
 from rbd.exact.logic import Logic
 from rbd.exact.moments import Moment, Snapshot
+from rbd.exact.plan import Leaf, Module, Step
 from rbd.limit import effort_spent, foresee
 from rbd.model.addresses import Addresses
-from rbd.model.gates import Gate, leaf_label, pinned
+from rbd.model.gates import Gate, Shock, leaf_label
+from rbd.model.pinning import pinned
 from rbd.model.structure import Node
 from rbd.numerics.pairs import Pair, gap
 from rbd.results import Result, Table
@@ -49,7 +51,7 @@ class _Analysis:
         self._total, *of_leaves = snapshot.summarise(measure, [])
         self.of_leaves = _Figures(self._total, *of_leaves)
 
-    def of_dependent(self, parts: Sequence[tuple[Gate, Gate, Gate]]) -> list[_Figures]:
+    def of_dependent(self, parts: Sequence[tuple[Step, Gate, Gate]]) -> list[_Figures]:
         """Each part comes as its module's step, and that module with it perfect and failed."""
         rows = [self.snapshot.evaluator.rows[step] for step, _, _ in parts]
 
@@ -68,7 +70,7 @@ class _Analysis:
             figures.append(_Figures(self._total, gap(best, worst), gap(best, now), left))
         return figures
 
-    def fussell_vesely(self, step: Gate, perfect: list[Gate]) -> Any:
+    def fussell_vesely(self, step: Step, perfect: list[Gate]) -> Any:
         row = self.snapshot.evaluator.rows[step]
 
         def measure(moment: Moment, variants: list[Pair]) -> Sequence[Array]:
@@ -92,7 +94,7 @@ class _Analysis:
         with np.errstate(all="ignore"):
             evaluator.evaluate(works, fails)
             birnbaum = evaluator.sensitivities(works, fails).birnbaum[:, 0].tolist()
-        return {_identity(leaf): birnbaum[row] for row, leaf in enumerate(plan.leaves)}
+        return {_identity(leaf.gate): birnbaum[row] for row, leaf in enumerate(plan.leaves)}
 
 
 class PartImportance:
@@ -104,11 +106,11 @@ class PartImportance:
     """
 
     def __init__(
-        self, analysis: _Analysis, step: Gate, leaf: Gate, numbers: Mapping[Node, int]
+        self, analysis: _Analysis, step: Leaf | Module, leaf: Gate, numbers: Mapping[Node, int]
     ) -> None:
         self._analysis, self._step, self._leaf, self._numbers = analysis, step, leaf, numbers
-        self._row = analysis.snapshot.evaluator.rows[step] if step is leaf else 0
-        self._figures = analysis.of_leaves if step is leaf else None
+        self._row = analysis.snapshot.evaluator.rows[step] if isinstance(step, Leaf) else 0
+        self._figures = analysis.of_leaves if isinstance(step, Leaf) else None
 
     @property
     def copies(self) -> int:
@@ -140,7 +142,7 @@ class PartImportance:
         """The chance that a minimal cut set with the part in it has failed, over Q."""
         if _is_held(self._leaf):
             return 0 * self.criticality
-        perfect = [] if self._step is self._leaf else [self._pinned(works=True)]
+        perfect = [] if isinstance(self._step, Leaf) else [self._pinned(works=True)]
         return self._analysis.fussell_vesely(self._step, perfect)
 
     @property
@@ -156,11 +158,11 @@ class PartImportance:
             (self._figures,) = self._analysis.of_dependent([self._variants()])
         return self._figures
 
-    def _variants(self) -> tuple[Gate, Gate, Gate]:
+    def _variants(self) -> tuple[Step, Gate, Gate]:
         return self._step, self._pinned(works=True), self._pinned(works=False)
 
     def _pinned(self, works: bool) -> Gate:
-        return pinned(self._step.detail, self._leaf, works, self._numbers)
+        return pinned(self._step.gate, self._leaf, works, self._numbers)
 
 
 class Importance(Result, Mapping[str, PartImportance]):
@@ -192,10 +194,10 @@ class Importance(Result, Mapping[str, PartImportance]):
             example = self._addresses.label(matches[0].node)
             raise UnknownPartError(f"the copies of {name!r} differ; say which, as in {example!r}")
         (node, numbers), first = matches[0], self._parts[matches[0].node]
-        if first._step.kind != "module" or not any(numbers.values()):
+        if isinstance(first._step, Leaf) or not any(numbers.values()):
             return first
         # Among dependent parts, a copy's place in the order of take-over or repair matters.
-        leaves = [leaf for leaf in first._step.detail.leaves() if leaf.node is node]
+        leaves = [leaf for leaf in first._step.gate.leaves() if leaf.node is node]
         leaf = max(
             leaves,
             key=lambda leaf: sum(numbers.get(n, 0) == i for n, i in (leaf.numbers or {}).items()),
@@ -257,7 +259,7 @@ class Importance(Result, Mapping[str, PartImportance]):
     def _parts(self) -> dict[object, PartImportance]:
         parts: dict[object, PartImportance] = {}
         for step in self._analysis.snapshot.plan.leaves:
-            for leaf in _inside(step.detail) if step.kind == "module" else [step]:
+            for leaf in _inside(step.gate) if isinstance(step, Module) else [step.gate]:
                 if not any((leaf.numbers or {}).values()):
                     parts[_identity(leaf)] = PartImportance(self._analysis, step, leaf, {})
         return parts
@@ -278,14 +280,14 @@ class UnknownPartError(ModelError, KeyError):
 def _inside(module: Gate) -> list[Gate]:
     """Its leaves, and one more for each cause that stays with its parts as they are repaired."""
     leaves = module.leaves()
-    causes = dict.fromkeys(leaf.cause for leaf in leaves if leaf.kind == "part")
-    return leaves + [Gate("cause", cause.system, cause=cause) for cause in causes if cause]
+    causes = dict.fromkeys(cause for leaf in leaves for cause in leaf.causes)
+    return leaves + [Gate(Shock(cause), cause.system) for cause in causes]
 
 
 def _is_held(leaf: Gate) -> bool:
-    return "state" in leaf.node.options
+    return not leaf.node.members and leaf.node.behaviour.state is not None
 
 
 def _identity(leaf: Gate) -> object:
     """What a leaf is, in whichever plan it stands."""
-    return leaf.cause if leaf.kind == "cause" else leaf.node
+    return leaf.rule.cause if isinstance(leaf.rule, Shock) else leaf.node

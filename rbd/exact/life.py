@@ -2,29 +2,43 @@
 
 import decimal
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from rbd.errors import ConvergenceError, UnsupportedError
 from rbd.exact.cache import Cache
 from rbd.exact.evaluation import Evaluator
-from rbd.exact.plan import Plan
+from rbd.exact.plan import Leaf, Module, Plan
 from rbd.exact.sharing import Units, sharing_life
 from rbd.exact.standby import standby_life
 from rbd.exact.tested import mean_life_under_tests
 from rbd.laws.batch import LawBatch
-from rbd.laws.derived import HAS_FAILED, Retimed
+from rbd.laws.derived import HAS_FAILED
 from rbd.laws.lifetime import Axis, JointLifetime, Lifetime
 from rbd.markov.fields import chain_stages
 from rbd.markov.generation import generate
 from rbd.markov.passage import FirstPassage
-from rbd.model.gates import Gate, Question
-from rbd.model.structure import DYNAMIC, Cause, Node
+from rbd.model.behaviour import Behaviour, CommonCause
+from rbd.model.fields import Handled
+from rbd.model.gates import Gate, Part, Question, Shock, Vote, require
+from rbd.model.rules import LoadSharing, Network, Policy, Standby
+from rbd.model.structure import Cause, Node
 from rbd.numerics.pairs import Pair
 from rbd.support.checks import Array
 from rbd.support.walks import below
 
+_CLOSED_FORMS = Handled(
+    "a closed form", {Behaviour: ["life", "age"], CommonCause: ["members", "beta"]}
+)
+_CONVOLUTION = Handled(
+    "convolution",
+    {
+        Behaviour: ["life", "age"],
+        Standby: ["required", "dormancy", "switch"],
+        LoadSharing: ["required", "exponent"],
+    },
+)
 _UNDERFLOW = 1e-250
 _WIDE = decimal.Context(prec=40, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
 
@@ -36,8 +50,9 @@ class PlannedLife(JointLifetime):
         self._title, self._axis = repr(top), axis
         self.plan = Plan(top, cache, question)
         self.evaluator = Evaluator(self.plan)
+        require(_CLOSED_FORMS, (leaf.gate for leaf in self.plan.leaves if isinstance(leaf, Leaf)))
         self.lives = [
-            module_life(leaf.detail, cache) if leaf.kind == "module" else leaf.life
+            leaf.gate.life if isinstance(leaf, Leaf) else module_life(leaf.gate, cache)
             for leaf in self.plan.leaves
         ]
         self._batch = LawBatch(self.lives)
@@ -63,9 +78,9 @@ class PlannedLife(JointLifetime):
 
     def unresolved(self, t: Array) -> Array:
         errors = {
-            row: _module_error(leaf.detail, self.lives[row], t)
+            row: _module_error(leaf.gate, self.lives[row], t)
             for row, leaf in enumerate(self.plan.leaves)
-            if leaf.kind == "module"
+            if isinstance(leaf, Module)
         }
         result = np.zeros(t.size)
         for part in self.evaluator.batches_of(t.size) if errors else ():
@@ -161,11 +176,7 @@ def module_life(gate: Gate, cache: Cache) -> Lifetime:
 
 def _module_error(gate: Gate, life: Lifetime, t: Array) -> Array:
     """The absolute error of a module's unreliability: its method's, or less if it cannot fail."""
-    ages = t
-    while isinstance(life, Retimed):
-        ages = np.maximum(ages - life.delay, 0) * life.speed
-        life = life.base
-    error, fails = life.unresolved(ages), life.tails(ages)[1]
+    error, fails = life.unresolved(t), life.tails(t)[1]
     lost = error > 1e-12 * fails
     if lost.any():
         error[lost] = np.minimum(error[lost], np.maximum(fails[lost], _ceiling(gate, t[lost])))
@@ -180,26 +191,37 @@ def _ceiling(top: Gate, t: Array) -> Array:
     static: dict[Gate, Gate] = {}
     shocks: dict[Cause, int] = {}
     for gate in below(top):
-        members, options = [static[member] for member in gate.members], gate.node.options
-        kind = "vote" if gate.kind in (*DYNAMIC, "system") else gate.kind
-        static[gate] = Gate(kind, gate.node, members, gate.copies, gate.required, gate.life)
-        if gate.kind == "part" and gate.cause:
-            shocks[gate.cause] = gate.cause.system.copies_within()
-        elif gate.kind == "load_sharing":
-            t = t * np.float64(gate.size / gate.required) ** options["exponent"]
-        elif gate.kind == "standby" and options["switch"] < 1:
-            # The first take-over may fail, so only the units that start on duty count.
-            on_duty = np.diff(np.minimum(np.cumsum([0, *gate.counts]), gate.required))
-            units = np.count_nonzero(on_duty)
-            copies = [min(n, int(duty)) for n, duty in zip(gate.copies, on_duty, strict=True)]
-            static[gate] = Gate("vote", gate.node, members[:units], copies[:units], gate.required)
+        rule, members, copies = gate.rule, [static[m] for m in gate.members], gate.copies
+        match rule:
+            case Part():
+                shocks |= {cause: cause.system.copies_within() for cause in rule.causes}
+                rule = Part(Behaviour(gate.life))
+            case LoadSharing():
+                t = t * np.float64(gate.size / rule.required) ** rule.exponent
+                rule = Vote(rule.required)
+            case Standby():
+                if rule.switch < 1:
+                    # The first take-over may fail, so only the units that start on duty count.
+                    on_duty = np.diff(np.minimum(np.cumsum([0, *gate.counts]), rule.required))
+                    members = members[: np.count_nonzero(on_duty)]
+                    copies = np.minimum(copies, on_duty)[: len(members)].tolist()
+                rule = Vote(rule.required)
+            case Policy():
+                rule = Vote(1)
+            case Shock() | Vote() | Network():
+                pass
+            case _:
+                assert_never(rule)
+        static[gate] = Gate(rule, gate.node, members, copies)
     struck = sum(count * cause.life.tails(t)[1] for cause, count in shocks.items())
     return np.asarray(PlannedLife(static[top], Cache()).tails(t)[1] + struck)
 
 
 def _has_separate_units(gate: Gate) -> bool:
     """Whether each unit has a life of its own, which the group only speeds up or slows down."""
-    if gate.kind not in DYNAMIC or any(leaf.kind == "cause" for leaf in gate.leaves()):
+    if not isinstance(gate.rule, Standby | LoadSharing) or any(
+        isinstance(leaf.rule, Shock) for leaf in gate.leaves()
+    ):
         return False
     inside = [set(below(unit)) for unit in dict.fromkeys(gate.members)]
     return sum(map(len, inside)) == len(set[Gate]().union(*inside))
@@ -207,7 +229,7 @@ def _has_separate_units(gate: Gate) -> bool:
 
 def _is_small(gate: Gate) -> bool:
     if all(not unit.members for unit in gate.members):
-        is_cold = gate.node.options.get("dormancy") == 0 and gate.required == 1
+        is_cold = isinstance(gate.rule, Standby) and (gate.rule.dormancy, gate.required) == (0, 1)
         return is_cold or len({unit.life for unit in gate.members}) <= 9
     sizes: dict[Gate, int] = {}
     for inner in below(gate):
@@ -218,7 +240,9 @@ def _is_small(gate: Gate) -> bool:
 
 
 def _convolved(gate: Gate, cache: Cache) -> Lifetime:
-    options = gate.node.options
+    rule = gate.rule
+    assert isinstance(rule, Standby | LoadSharing)
+    require(_CONVOLUTION, [gate, *(unit for unit in gate.members if not unit.members)])
     if any(leaf.life.axis == "damage" for leaf in gate.leaves()):
         raise UnsupportedError(
             f"{gate!r} needs laws of time, not of damage; convert with UnifiedDamage.in_time(life)"
@@ -226,17 +250,15 @@ def _convolved(gate: Gate, cache: Cache) -> Lifetime:
     lives = [PlannedLife(unit, cache) if unit.members else unit.life for unit in gate.members]
     units = [unit for unit in zip(lives, gate.counts, strict=True) if unit[0].reliability(0.0) > 0]
     left, vote = sum(count for _, count in units), partial(_vote, gate.node)
-    if left < gate.required:
+    if left < rule.required:
         return HAS_FAILED
-    if gate.kind == "load_sharing":
-        return sharing_life(units, gate.size, gate.required, options["exponent"], vote, repr(gate))
-    if left == gate.required:
+    if isinstance(rule, LoadSharing):
+        return sharing_life(units, gate.size, rule.required, rule.exponent, vote, repr(gate))
+    if left == rule.required:
         return vote(left, units)
-    return standby_life(units, gate.required, options["dormancy"], options["switch"], repr(gate))
+    return standby_life(units, rule.required, rule.dormancy, rule.switch, repr(gate))
 
 
 def _vote(node: Node, required: int, units: Units) -> Lifetime:
-    members = [Gate("part", node, life=life) for life, _ in units]
-    return PlannedLife(
-        Gate("vote", node, members, [count for _, count in units], required), Cache()
-    )
+    members = [Gate(Part(Behaviour(life)), node) for life, _ in units]
+    return PlannedLife(Gate(Vote(required), node, members, [n for _, n in units]), Cache())

@@ -4,44 +4,58 @@ A standby or load-sharing group counts as the vote that it is, and a switch that
 more event. Parts that are held in a state drop out.
 """
 
-from dataclasses import replace
+from typing import assert_never
 
 import networkx as nx
 
 from rbd.exact.cache import Cache
 from rbd.exact.diagram import Diagram
-from rbd.exact.plan import Plan, system_gates
-from rbd.model.gates import Gate, Question
-from rbd.model.network import Topology
-from rbd.model.structure import DYNAMIC, Structure
+from rbd.exact.plan import Decision, Plan, system_gates
+from rbd.model.behaviour import Behaviour, CommonCause
+from rbd.model.fields import Handled
+from rbd.model.gates import HELD, Gate, Part, Question, Shock, Vote, require
+from rbd.model.rules import LoadSharing, Network, Policy, Standby
+from rbd.model.structure import Structure
+from rbd.model.topology import Topology
 from rbd.support.walks import below
+
+_HANDLED = Handled(
+    "the search for cut sets",
+    {
+        Behaviour: ["life", "age"],
+        Standby: ["required", "dormancy", "switch"],
+        LoadSharing: ["required", "exponent"],
+        Network: ["topology"],
+        Policy: ["common_causes"],
+        CommonCause: ["members", "beta"],
+    },
+)
 
 
 class Logic:
-    """``plan`` is None if the system is certain to work or to fail, and ``works`` says which.
-
-    The step of a standby or load-sharing group has the group's own gate as its ``detail``.
-    """
+    """``plan`` is None if the system is certain to work or to fail, and ``works`` says which."""
 
     def __init__(self, structure: Structure, cache: Cache) -> None:
         self.cache = cache
-        result = _reduced(system_gates(structure, Question.LIFE))
+        top = system_gates(structure, Question.LIFE)
+        require(_HANDLED, below(top))
+        result = _reduced(top)
         self.works = result is True
         self.plan: Plan | None = None
         self.dynamic: list[Gate] = []
         if isinstance(result, Gate):
-            self.dynamic = [gate.detail for gate in below(result) if gate.kind == "group"]
+            self.dynamic = [group for gate in below(result) if (group := stands_for(gate))]
             self.plan = Plan(result, cache)
         self._families: dict[tuple[Diagram, bool], Diagram] = {}
 
-    def family(self, step: Gate, of_failures: bool) -> Diagram:
+    def family(self, step: Decision, of_failures: bool) -> Diagram:
         """The minimal sets of a diagram step."""
         from rbd.exact.families import minimal_sets
 
-        if (step.detail, of_failures) not in self._families:
-            family = minimal_sets(step.detail, of_failures, repr(step))
-            self._families[step.detail, of_failures] = family
-        return self._families[step.detail, of_failures]
+        if (step.diagram, of_failures) not in self._families:
+            family = minimal_sets(step.diagram, of_failures, repr(step.gate))
+            self._families[step.diagram, of_failures] = family
+        return self._families[step.diagram, of_failures]
 
 
 def certain_state(top: Gate) -> bool | None:
@@ -57,38 +71,51 @@ def _reduced(top: Gate) -> Gate | bool:
     return reduced[top]
 
 
+def stands_for(gate: Gate) -> Gate | None:
+    """The standby or load-sharing group that a gate of the logic stands for."""
+    return gate.rule.group if isinstance(gate.rule, Vote) else None
+
+
 def _reduce(gate: Gate, reduced: dict[Gate, Gate | bool]) -> Gate | bool:
-    if not gate.members:
-        state = gate.node.options.get("state")
-        return gate if state is None else bool(state == "working")
     inputs = [reduced[member] for member in gate.members]
-    if gate.kind == "network":
-        return _reduce_network(gate, inputs)
-    required = gate.required - sum(n for m, n in zip(inputs, gate.counts, strict=True) if m is True)
+    match rule := gate.rule:
+        case Part() | Shock():
+            state = None if gate.node.members else gate.node.behaviour.state
+            return gate if state is None else state == "working"
+        case Network():
+            return _reduce_network(gate, rule.topology, inputs)
+        case Vote() | Policy():
+            return _reduce_vote(gate, inputs)
+        case Standby() | LoadSharing():
+            if (vote := _reduce_vote(gate, inputs)) is False:
+                return False
+            events = [] if vote is True else [vote]
+            if isinstance(rule, Standby) and rule.switch < 1 and _may_switch(gate, rule, inputs):
+                events.append(Gate(Part(HELD["working"]), gate.node, numbers=gate.numbers))
+            whole = Gate(Vote(len(events), gate), gate.node, events, [0] * len(events))
+            return whole if events else True
+        case _:
+            assert_never(rule)
+
+
+def _reduce_vote(gate: Gate, inputs: list[Gate | bool]) -> Gate | bool:
+    sound = sum(count for member, count in zip(inputs, gate.counts, strict=True) if member is True)
     kept = [(m, n) for m, n in zip(inputs, gate.copies, strict=True) if isinstance(m, Gate)]
-    vote = Gate("vote", gate.node, [m for m, _ in kept], [n for _, n in kept], required)
-    if required > vote.size:
-        return False
-    events = [vote] if required > 0 else []
-    if gate.node.options.get("switch", 1) < 1 and _may_switch(gate, inputs):
-        events.append(Gate("switch", gate.node, numbers=gate.numbers))
-    if not events or gate.kind not in DYNAMIC:
-        return vote if events else True
-    return Gate("group", gate.node, events, [0] * len(events), len(events), detail=gate)
+    required = (gate.required or 0) - sound
+    vote = Gate(Vote(required), gate.node, [m for m, _ in kept], [n for _, n in kept])
+    return vote if 0 < required <= vote.size else required <= 0
 
 
-def _may_switch(standby: Gate, inputs: list[Gate | bool]) -> bool:
+def _may_switch(standby: Gate, rule: Standby, inputs: list[Gate | bool]) -> bool:
     """Whether a unit that starts in service can fail while another waits."""
     seen, fallible = 0, False
     for unit, count in zip(inputs, standby.counts, strict=True):
-        fallible |= isinstance(unit, Gate) and seen < standby.required
+        fallible |= isinstance(unit, Gate) and seen < rule.required
         seen += count * (unit is not False)
-    return fallible and seen > standby.required
+    return fallible and seen > rule.required
 
 
-def _reduce_network(gate: Gate, inputs: list[Gate | bool]) -> Gate | bool:
-    whole: Topology = gate.node.options["topology"]
-
+def _reduce_network(gate: Gate, whole: Topology, inputs: list[Gate | bool]) -> Gate | bool:
     def restricted(absent: set[int]) -> Topology:
         places = {place: member for place, member in whole.junctions if member not in absent}
         links = (k for k in whole.links if k[2] not in absent and k[0] in places and k[1] in places)
@@ -107,7 +134,5 @@ def _reduce_network(gate: Gate, inputs: list[Gate | bool]) -> Gate | bool:
     used = set(topology.members())
     kept = {i: m for i, m in enumerate(inputs) if i in used and isinstance(m, Gate)}
     positions = dict.fromkeys(used) | {old: new for new, old in enumerate(kept)}
-    node = replace(
-        gate.node, options={**gate.node.options, "topology": topology.relabelled(positions)}
-    )
-    return Gate("network", node, list(kept.values()), [0] * len(kept))
+    rule = Network(topology.relabelled(positions))
+    return Gate(rule, gate.node, list(kept.values()), [0] * len(kept))

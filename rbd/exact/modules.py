@@ -9,7 +9,8 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
-from rbd.model.gates import Gate, count_uses
+from rbd.model.gates import Gate, Vote, count_uses
+from rbd.model.rules import Policy
 from rbd.model.structure import Node
 from rbd.support.walks import Call, below, unwind
 
@@ -18,17 +19,20 @@ Resources = dict[Gate, list[tuple[Hashable, Node]]]
 
 def shared_resources(gates: list[Gate]) -> Resources:
     """For each part that competes for crews or meets a shock: which, and of what system."""
-    repaired = [(g, g.owner) for g in gates if g.restored and g.owner and g.node.repair]
+    owners = (
+        (gate, gate.part.owner) for gate in gates if gate.restored and gate.part.behaviour.repair
+    )
+    repaired = [(part, owner) for part, owner in owners if owner]
     demand: Counter[Node] = Counter()
     for part, owner in repaired:
         demand[owner] += part.node.copies_within(owner)
     resources: Resources = defaultdict(list)
     for part, owner in repaired:
-        if demand[owner] > (owner.options["crews"] or demand[owner]):
+        if demand[owner] > (owner.policy.crews or demand[owner]):
             resources[part].append((owner, owner))
     for part in gates:
-        if part.cause and part.kind == "part":
-            resources[part].append((part.cause, part.cause.system))
+        for cause in part.causes:
+            resources[part].append((cause, cause.system))
     return dict(resources)
 
 
@@ -54,7 +58,7 @@ def coalesced(top: Gate) -> Gate:
                 copies.append(count)
         done[gate] = replace(gate, members=members, copies=copies)
         if series:
-            done[gate].required = done[gate].size
+            done[gate].rule = Vote(done[gate].size)
         return done[gate]
 
     return unwind(rebuild(top))
@@ -99,7 +103,7 @@ class Modules:
 
     def _from_outside(self, copied: Gate) -> set[Hashable]:
         gates = list(below(copied))
-        systems = {gate.node for gate in gates if gate.kind == "system"}
+        systems = {gate.node for gate in gates if isinstance(gate.rule, Policy)}
         used = (resource for gate in gates for resource in self._resources.get(gate, ()))
         return {resource for resource, system in used if system not in systems}
 
@@ -143,8 +147,8 @@ class Modules:
         def gathered(members: list[tuple[Gate, int]]) -> tuple[Gate, int]:
             if len(members) == 1 and members[0][0] in self.found and members[0][1] <= 1:
                 return members[0]
-            part = Gate("vote", gate.node, [m for m, _ in members], [n for _, n in members])
-            part.required = part.size if is_series else 1
+            part = Gate(Vote(1), gate.node, [m for m, _ in members], [n for _, n in members])
+            part.rule = Vote(part.size if is_series else 1)
             self.found.add(part)
             return part, 0
 
@@ -157,4 +161,4 @@ class Modules:
         # Beside members that are entangled with the outside, the rest count as one variable.
         members = [*kept, gathered(free)] if kept and free else kept or free
         gate.members, gate.copies = zip(*members, strict=True)
-        gate.required = gate.size if is_series else 1
+        gate.rule = Vote(gate.size if is_series else 1)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rbd.exact.evaluation import Evaluator, Sensitivities
 from rbd.exact.life import PlannedLife, module_life
-from rbd.exact.plan import Plan
+from rbd.exact.plan import Plan, Step
 from rbd.model.gates import Gate
 from rbd.numerics.pairs import Pair
 from rbd.support.checks import Array
@@ -22,8 +22,8 @@ class Moment:
     evaluator: Evaluator
     works: Array
     fails: Array
-    completions: dict[Gate, Array] = field(default_factory=dict)
-    votes: dict[Gate, Array] = field(default_factory=dict)
+    completions: dict[Step, Array] = field(default_factory=dict)
+    votes: dict[Step, Array] = field(default_factory=dict)
 
     @cached_property
     def steps(self) -> Sensitivities:

@@ -13,9 +13,10 @@ import numpy as np
 from rbd.errors import LimitError, UnsupportedError
 from rbd.exact.diagram import Diagram
 from rbd.exact.life import module_life
-from rbd.exact.logic import Logic
+from rbd.exact.logic import Logic, stands_for
+from rbd.exact.plan import Count, Decision, Step
 from rbd.model.addresses import Addresses
-from rbd.model.gates import Gate, leaf_label
+from rbd.model.gates import leaf_label
 from rbd.support.checks import Array
 from rbd.support.walks import below
 
@@ -34,13 +35,15 @@ class CutSet(NamedTuple):
 def count_sets(logic: Logic, of_failures: bool) -> int:
     if logic.plan is None:
         return int(logic.works != of_failures)
-    counts: dict[Gate, int] = {}
+    counts: dict[Step, int] = {}
     for step in logic.plan.steps:
         inner = [counts[member] for member in step.members]
-        if step.kind == "diagram":
+        if isinstance(step, Decision):
             counts[step] = _count_family(logic.family(step, of_failures), inner)
+        elif isinstance(step, Count):
+            counts[step] = _count_choices(step, _needed(step, of_failures), inner)
         else:
-            counts[step] = _count_choices(step, _needed(step, of_failures), inner) if inner else 1
+            counts[step] = 1
     return counts[logic.plan.steps[-1]]
 
 
@@ -53,17 +56,17 @@ def smallest_first(
 
 def likeliest_first(logic: Logic, addresses: Addresses, time: float) -> Iterator[CutSet]:
     """A standby or load-sharing group enters a cut set with the probability of the whole group."""
-    chances: dict[Gate, float] = {}
+    chances: dict[Step, float] = {}
     solved = set()
     for step in reversed(logic.plan.steps if logic.plan else []):
         if step in chances:
             continue
-        if step.kind == "vote" and step.detail is not None:
+        if isinstance(step, Count) and (group := stands_for(step.gate)):
             chances |= dict.fromkeys(below(step), 1.0)
-            chances[step] = module_life(step.detail, logic.cache).unreliability(time)
-            solved |= set(below(step.detail))
+            chances[step] = module_life(group, logic.cache).unreliability(time)
+            solved |= set(below(group))
         else:
-            chances[step] = 1.0 if step.members else step.life.unreliability(time)
+            chances[step] = 1.0 if step.members else step.gate.life.unreliability(time)
     for group in logic.dynamic:
         if group not in solved:
             raise UnsupportedError(
@@ -71,14 +74,14 @@ def likeliest_first(logic: Logic, addresses: Addresses, time: float) -> Iterator
                 "of their own; cut_sets() lists them by order"
             )
 
-    def cost(step: Gate) -> float:
+    def cost(step: Step) -> float:
         return -math.log(chances[step]) if chances[step] else _IMPOSSIBLE
 
     found = _Search(logic, addresses, True, cost).sets(math.inf)
     return (CutSet(parts, math.prod(chances[step] for step in steps)) for parts, steps in found)
 
 
-def _needed(vote: Gate, of_failures: bool) -> int:
+def _needed(vote: Count, of_failures: bool) -> int:
     return vote.size - vote.required + 1 if of_failures else vote.required
 
 
@@ -90,11 +93,11 @@ def _count_family(family: Diagram, inner: list[int]) -> int:
     return int(counts[family.root])
 
 
-def _count_choices(vote: Gate, needed: int, inner: list[int]) -> int:
+def _count_choices(vote: Count, needed: int, inner: list[int]) -> int:
     """The ways to pick ``needed`` members and one set of each."""
     left = vote.size
     if needed * math.log2(max(inner)) + min(needed, left - needed) > _MOST_BITS:
-        raise LimitError(f"the number of sets of {vote!r} has millions of digits")
+        raise LimitError(f"the number of sets of {vote.gate!r} has millions of digits")
     ways = {0: 1}
     for sets, copies in zip(inner, vote.counts, strict=True):
         left -= copies
@@ -115,23 +118,26 @@ class _Search:
     """
 
     def __init__(
-        self, logic: Logic, addresses: Addresses, of_failures: bool, cost: Callable[[Gate], float]
+        self, logic: Logic, addresses: Addresses, of_failures: bool, cost: Callable[[Step], float]
     ) -> None:
         self._logic, self._of_failures = logic, of_failures
-        self._label = lru_cache(100_000)(lambda leaf, copies: leaf_label(addresses, leaf, copies))
-        self._best: dict[Gate, float] = {}
-        self._votes: dict[Gate, tuple[list[tuple[Gate, int]], list[int]]] = {}
-        self._families: dict[Gate, tuple[Diagram, Array]] = {}
+        self._label = lru_cache(100_000)(
+            lambda leaf, copies: leaf_label(addresses, leaf.gate, copies)
+        )
+        self._best: dict[Step, float] = {}
+        self._votes: dict[Step, tuple[list[tuple[Step, int]], list[int]]] = {}
+        self._families: dict[Step, tuple[Diagram, Array]] = {}
         for step in logic.plan.steps if logic.plan else []:
-            rest = (
-                self._prepare_family(step) if step.kind == "diagram" else self._prepare_vote(step)
-            )
-            self._best[step] = cost(step) + rest
+            self._best[step] = cost(step)
+            if isinstance(step, Count):
+                self._best[step] += self._prepare_vote(step)
+            elif isinstance(step, Decision):
+                self._best[step] += self._prepare_family(step)
 
-    def sets(self, most: float) -> Iterator[tuple[frozenset[str], list[Gate]]]:
+    def sets(self, most: float) -> Iterator[tuple[frozenset[str], list[Step]]]:
         """Each set, and the steps that it passes through."""
         if self._logic.plan is None:
-            yield from [(frozenset[str](), list[Gate]())] * count_sets(
+            yield from [(frozenset[str](), list[Step]())] * count_sets(
                 self._logic, self._of_failures
             )
             return
@@ -145,7 +151,7 @@ class _Search:
                 if place is None:
                     chosen = ((step, copies), chosen)
                 if step.members:
-                    choose = self._in_family if step.kind == "diagram" else self._in_vote
+                    choose: Any = self._in_family if isinstance(step, Decision) else self._in_vote
                     best, extra, other = choose(step, copies, place, pending)
                     if extra < math.inf and cost + extra <= most:
                         heapq.heappush(heap, (cost + extra, next(order), chosen, other))
@@ -157,9 +163,7 @@ class _Search:
             parts = frozenset(self._label(*entry) for entry in entered if not entry[0].members)
             yield parts, [step for step, _ in entered]
 
-    def _prepare_vote(self, step: Gate) -> float:
-        if not step.members:
-            return 0.0
+    def _prepare_vote(self, step: Count) -> float:
         members = sorted(
             zip(step.members, step.copies, strict=True), key=lambda m: self._best[m[0]]
         )
@@ -172,7 +176,7 @@ class _Search:
         )
 
     def _in_vote(
-        self, step: Gate, copies: tuple[int, ...], place: Any, pending: _Stack
+        self, step: Count, copies: tuple[int, ...], place: Any, pending: _Stack
     ) -> tuple[_Stack, float, _Stack]:
         """Take the cheapest member left, or pass it over for the first that was not needed."""
         members, starts = self._votes[step]
@@ -191,7 +195,7 @@ class _Search:
             ((step, copies, (position + 1, needed)), pending),
         )
 
-    def _prepare_family(self, step: Gate) -> float:
+    def _prepare_family(self, step: Decision) -> float:
         family = self._logic.family(step, self._of_failures)
         best = np.zeros(family.high.size)
         best[0] = math.inf
@@ -202,7 +206,7 @@ class _Search:
         return float(best[family.root])
 
     def _in_family(
-        self, step: Gate, copies: tuple[int, ...], place: Any, pending: _Stack
+        self, step: Decision, copies: tuple[int, ...], place: Any, pending: _Stack
     ) -> tuple[_Stack, float, _Stack]:
         family, best = self._families[step]
         node = family.root if place is None else place

@@ -9,7 +9,7 @@ from rbd.formats.documents import Entry
 from rbd.support.files import StrPath
 
 T = TypeVar("T")
-_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _MOST_LISTED = 50
 
 
@@ -91,9 +91,9 @@ class Entries:
 
     def truth(self, entry: Entry, what: str) -> bool:
         word = self.text(entry, what).strip().casefold()
-        if word not in _TRUTHS:
+        if word not in TRUTHS:
             raise self.note(entry.line, f"{what} must be true or false, not {entry.value!r}")
-        return _TRUTHS[word]
+        return TRUTHS[word]
 
     def anything(self, entry: Entry, what: str) -> Any:
         """Plain data, for the parameters of a law, which checks them itself."""

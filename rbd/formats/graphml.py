@@ -2,34 +2,20 @@
 
 import io
 import json
-import warnings
 from typing import Any
 
 import networkx as nx
 
 from rbd.errors import LimitError, ModelError
 from rbd.formats.documents import to_json
-from rbd.formats.laws import law_from_data, law_to_data
-from rbd.formats.model_writer import causes_to_data
+from rbd.formats.values import from_data, to_data
 from rbd.formats.xml import Element
-from rbd.model.network import Topology
-from rbd.model.policy import CommonCause
+from rbd.model.fields import declared
+from rbd.model.rebuild import KINDS
 from rbd.support.files import StrPath
 from rbd.system import System
 
-
-def _topology(data: dict[str, Any]) -> Topology:
-    junctions = tuple((place, member) for place, member in data["junctions"])
-    links = tuple((a, b, member) for a, b, member in data["links"])
-    return Topology(junctions, links, data["source"], data["target"], data["directed"])
-
-
-_CODECS: dict[str, tuple[Any, Any]] = {
-    "life": (law_to_data, law_from_data),
-    "repair": (law_to_data, law_from_data),
-    "topology": (Topology._asdict, _topology),
-    "common_causes": (causes_to_data, lambda data: [CommonCause(k, **v) for k, v in data.items()]),
-}
+_AS_JSON = {n: f for cls in KINDS.values() for n, f in declared(cls).items() if not f.is_plain}
 
 
 def write_graphml(system: System) -> bytes:
@@ -38,7 +24,8 @@ def write_graphml(system: System) -> bytes:
             key: value for key, value in attributes.items() if value is not None and value != ()
         }
         written = {
-            k: to_json(_CODECS[k][0](v), None) if k in _CODECS else v for k, v in present.items()
+            k: to_json(to_data(_AS_JSON[k], v), None) if k in _AS_JSON else v
+            for k, v in present.items()
         }
         is_nameless = "kind" in attributes and attributes.get("name", "") is None
         return written | ({"nameless": True} if is_nameless else {})
@@ -82,18 +69,16 @@ def read_graphml(text: str, root: Element, path: StrPath) -> System:
 
     def decoded(attributes: dict[str, Any], owner: str) -> dict[str, Any]:
         values = dict(attributes)
-        for key in values.keys() & _CODECS.keys():
+        for key in values.keys() & _AS_JSON.keys():
             try:
-                values[key] = _CODECS[key][1](
-                    json.loads(values[key], object_pairs_hook=_without_repeats)
-                )
+                data = json.loads(values[key], object_pairs_hook=_without_repeats)
+                values[key] = from_data(_AS_JSON[key], data)
             except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
                 raise ModelError(f"the {key} of {owner} cannot be read: {error}") from None
         return values | ({"name": None} if values.pop("nameless", False) else {})
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            read: Any = nx.parse_graphml(text)
+        read: Any = nx.parse_graphml(text)
         if not read.is_directed() or read.is_multigraph():
             raise ModelError(
                 "a system's graph is directed, with one edge from a group to each member"

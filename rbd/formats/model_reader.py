@@ -11,26 +11,25 @@ from rbd.errors import ModelError, ModelWarning
 from rbd.formats import documents
 from rbd.formats.documents import Entry
 from rbd.formats.entries import Entries, Reported
-from rbd.formats.laws import law_from_data
 from rbd.formats.model_writer import FORMAT
 from rbd.formats.parts import OPTIONS, read_parts
+from rbd.formats.values import NetworkEnds, file_fields, law_from_data
 from rbd.laws.base import Law
 from rbd.laws.registry import law_class
-from rbd.model.blocks import Component, Group, Member, copies
-from rbd.model.network import Topology
-from rbd.model.policy import CommonCause, system_group
-from rbd.model.rebuild import ATTRIBUTES, make_group_of
+from rbd.model.behaviour import Behaviour
+from rbd.model.blocks import Component, Group, Member, copies, system_group
+from rbd.model.fields import Field
+from rbd.model.rebuild import group_of
+from rbd.model.rules import RULES, Network, Policy, Rule
+from rbd.model.topology import Topology
 from rbd.support.files import StrPath
 from rbd.support.walks import Call, unwind
 from rbd.system import System, system_of
 
-GROUP_KINDS = [kind for kind in ATTRIBUTES if kind != "component"]
-GROUP_KEYS = {**ATTRIBUTES, "network": ("nodes", "source", "target", "directed")}
-REQUIRED_KEYS = {"k_of_n": ["k"], "network": ["source", "target"]}
-SECTIONS = (
+_SECTIONS = (
     "format",
     "name",
-    *ATTRIBUTES["system"],
+    *file_fields(Policy),
     "laws",
     "parts",
     "components",
@@ -46,7 +45,8 @@ def read_model(text: str, path: StrPath) -> System:
     reader.raise_problems()
     assert system is not None
     if reader.unused:
-        names = ", ".join(map(repr, list(reader.unused)[:10])) + ", ..." * (len(reader.unused) > 10)
+        names = ", ".join(map(repr, list(reader.unused)[:10]))
+        names += ", ..." if len(reader.unused) > 10 else ""
         place = next(iter(reader.unused.values()))
         warnings.warn(f"{place}: defined but never used: {names}", ModelWarning, stacklevel=3)
     return system
@@ -65,7 +65,7 @@ class _Reader(Entries):
 
     def system(self, document: Entry) -> System:
         self._check_format(self.mapping(document, "a model file"))
-        sections = self.mapping(document, "the model", (*SECTIONS, "$schema"))
+        sections = self.mapping(document, "the model", (*_SECTIONS, "$schema"))
         for name, entry in self._section(sections, "laws").items():
             self._laws[name] = self._law(entry, f"law {name!r}")
         if "parts" in sections:
@@ -80,7 +80,7 @@ class _Reader(Entries):
         for name, entry in self._section(sections, "blocks").items():
             self._define(name, f"{self.path}:{entry.key_line}", entry.key_line)
             self._groups[name] = entry
-        settings = self._options(sections, ("name", *ATTRIBUTES["system"]), "the model")
+        settings = self._values(Policy, sections, 1, "the model")
         root = self.attempt(1, partial(self.required, sections, "system", 1, "the model"))
         top = unwind(self._member(root)) if root else None
         unused = dict(self.unused)
@@ -141,49 +141,50 @@ class _Reader(Entries):
         for name, place, part in read_parts(path, self._laws, named_unit, options):
             self._define(name, place, entry.line)
             self._built[name] = part if isinstance(part, Component) else None
-            self.problems += [(entry.line, f"{place}: {part}")] * isinstance(part, ModelError)
+            if isinstance(part, ModelError):
+                self.problems.append((entry.line, f"{place}: {part}"))
         self._names_are_complete = True
 
     def _component(self, key: str, entry: Entry) -> Component:
-        what, keys = f"component {key!r}", ("name", *ATTRIBUTES["component"])
-        fields = self.mapping(entry, what, keys)
-        options = self._options(fields, keys, what)
-        self.required(fields, "life", entry.key_line, what)
-        if options is None:
+        what = f"component {key!r}"
+        given = self.mapping(entry, what, ("name", *file_fields(Behaviour)))
+        if (values := self._values(Behaviour, given, entry.key_line, what)) is None:
             raise Reported
-        return Component(**{"name": key, **options})
+        return Component(**{"name": key, **values})
 
-    def _options(
-        self, fields: dict[str, Entry], keys: tuple[str, ...], what: str
+    def _values(
+        self, cls: type, given: dict[str, Entry], line: int, what: str
     ) -> dict[str, Any] | None:
-        readers: dict[str, Any] = {
-            "life": self._law,
-            "repair": self._law,
-            "common_causes": self._causes,
-        }
-        readers |= dict.fromkeys(("name", "unit", "source", "target"), self.text)
-        readers |= dict.fromkeys(("queue", "state"), lambda *given: self.text(*given).casefold())
-        readers |= dict.fromkeys(("fails_while_down", "directed"), self.truth)
-        options = {
-            key: self.attempt(
-                entry.line, partial(readers.get(key, self.number), entry, f"the {key} of {what}")
-            )
-            for key, entry in fields.items()
-            if key in keys and entry.value is not None
-        }
-        return None if any(value is None for value in options.values()) else options
+        """The declared fields that are given, and a name; None if any is faulty or missing."""
+        values: dict[str, Any] = {}
+        if (name := given.get("name")) and name.value is not None:
+            values["name"] = self.attempt(name.line, lambda: self.text(name, f"the name of {what}"))
+        for key, field in file_fields(cls).items():
+            if key in given and given[key].value is not None:
+                read = partial(self._value, field, given[key], f"the {key} of {what}")
+                values[key] = self.attempt(given[key].line, read)
+            elif field.is_required:
+                self.note(line, f"{what} needs {key!r}")
+                values[key] = None
+        return None if any(value is None for value in values.values()) else values
 
-    def _causes(self, entry: Entry, what: str) -> list[CommonCause]:
-        causes = []
-        for name, declared in self.mapping(entry, what).items():
-            title = f"common cause {name!r}"
-            fields = self.mapping(declared, title, ("members", "beta"))
-            members, beta = (
-                self.required(fields, key, declared.line, title) for key in ("members", "beta")
-            )
-            names = [self.text(member, "a member") for member in self.sequence(members, "members")]
-            causes.append(CommonCause(name, names, self.number(beta, "beta")))
-        return causes
+    def _value(self, field: Field, entry: Entry, what: str) -> Any:
+        if field.kind is Law:
+            return self._law(entry, what)
+        if field.is_list and field.kind is str:
+            return [self.text(item, f"each of {what}") for item in self.sequence(entry, what)]
+        if field.is_list:
+            return [self._item(field, *named) for named in self.mapping(entry, what).items()]
+        if field.kind is str:
+            return self.text(entry, what).casefold() if field.choices else self.text(entry, what)
+        return self.truth(entry, what) if field.kind is bool else self.number(entry, what)
+
+    def _item(self, field: Field, name: str, entry: Entry) -> object:
+        what = f"{field.name.replace('_', ' ').removesuffix('s')} {name!r}"
+        given = self.mapping(entry, what, file_fields(field.kind))
+        if (values := self._values(field.kind, given, entry.line, what)) is None:
+            raise Reported
+        return field.kind(name, **values)
 
     def _member(self, entry: Entry) -> Call[Member | None]:
         if isinstance(entry.value, str):
@@ -221,47 +222,35 @@ class _Reader(Entries):
         head = self.attempt(entry.line, partial(self._head, entry, what))
         if head is None:
             return None
-        kind, fields, options, listed = head
+        rule, fields, options, listed = head
         members: dict[Hashable, Any] = {}
         for position, member in enumerate(listed):
             members[position] = yield self._member(member)
         if options is None or None in members.values():
             return None
         name = options.pop("name", None if "name" in fields else key)
-        return self.attempt(entry.line, partial(make_group_of, kind, name, options, members))
+        return self.attempt(entry.line, partial(group_of, rule, name, options, members))
 
     def _head(
         self, entry: Entry, what: str
-    ) -> tuple[str, dict[str, Entry], dict[str, Any] | None, list[Entry]]:
-        """A group's kind, its fields, its options, and the entries of its members."""
+    ) -> tuple[type[Rule], dict[str, Entry], dict[str, Any] | None, list[Entry]]:
+        """A group's rule, its fields, its options, and the entries of its members."""
         given = self.mapping(entry, what) if isinstance(entry.value, dict) else {}
-        kinds = [kind for kind in GROUP_KINDS if kind in given]
+        kinds = [kind for kind in RULES if kind in given]
         if len(kinds) != 1:
-            hints = (self.hint(key, (*GROUP_KINDS, "copies")) for key in given if not kinds)
+            hints = (self.hint(key, (*RULES, "copies")) for key in given if not kinds)
             found = f", but has {', '.join(map(repr, given))}" if given else ""
             hint = next(filter(None, hints), "")
-            raise self.note(
-                entry.line, f"{what} needs one of {', '.join(GROUP_KINDS)}{found}{hint}"
-            )
-        (kind,) = kinds
-        keys = ("name", *GROUP_KEYS[kind])
-        fields = self.mapping(entry, what, (kind, *keys))
-        options = self._options(fields, tuple(key for key in keys if key != "nodes"), what)
-        for key in REQUIRED_KEYS.get(kind, []):
-            if (
-                self.attempt(entry.line, partial(self.required, fields, key, entry.line, what))
-                is None
-            ):
-                options = None
-        if kind == "network":
-            return (
-                kind,
-                fields,
-                options,
-                self._places(fields, options or {"source": "", "target": ""}),
-            )
-        listed = [fields[kind]] if kind == "system" else self.sequence(fields[kind], kind)
-        return kind, fields, options, listed
+            raise self.note(entry.line, f"{what} needs one of {', '.join(RULES)}{found}{hint}")
+        (kind,), rule = kinds, RULES[kinds[0]]
+        cls, nodes = (NetworkEnds, ["nodes"]) if rule is Network else (rule, [])
+        fields = self.mapping(entry, what, (kind, "name", *nodes, *file_fields(cls)))
+        options = self._values(cls, fields, entry.line, what)
+        if rule is Network:
+            listed = self._places(fields, options or {"source": "", "target": ""})
+        else:
+            listed = [fields[kind]] if rule is Policy else self.sequence(fields[kind], kind)
+        return rule, fields, options, listed
 
     def _places(self, fields: dict[str, Entry], options: dict[str, Any]) -> list[Entry]:
         """Put a network's topology among its options, and return its members."""

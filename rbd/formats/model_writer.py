@@ -5,22 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from rbd.formats.documents import Inline
-from rbd.formats.laws import law_to_data
+from rbd.formats.values import law_to_data, record_to_data
 from rbd.laws.base import Law
-from rbd.model.network import Topology
-from rbd.model.rebuild import ATTRIBUTES
+from rbd.model.behaviour import Behaviour
+from rbd.model.fields import declared, set_fields
+from rbd.model.rules import Network
 from rbd.model.structure import Node, Structure
 
 FORMAT = 1
-_DEFAULTS = {
-    "required": 1,
-    "dormancy": 0,
-    "switch": 1,
-    "exponent": 1,
-    "queue": "fifo",
-    "fails_while_down": True,
-    "common_causes": (),
-}
 _MOST_INLINE_DEPTH = 4
 
 
@@ -35,7 +27,7 @@ def to_data(structure: Structure) -> dict[str, Any]:
         renamed = {"name": node.name} if node.name != node.key else {}
         written[node], depths[node] = node.key, 0
         if not node.members:
-            components[node.key] = Inline(renamed | _options(node, laws))
+            components[node.key] = Inline(renamed | _component(node.behaviour, laws))
             continue
         members = [
             Inline(copies=m.copies, of=written[m]) if m.copies else written[m] for m in node.members
@@ -48,7 +40,7 @@ def to_data(structure: Structure) -> dict[str, Any]:
             blocks[node.key] = type(group)(group | renamed)
     sections = {
         "name": structure.root.name,
-        **_options(structure.root, laws),
+        **record_to_data(structure.root.rule),
         "laws": {name: Inline(law_to_data(law)) for law, name in laws.items()},
         "components": components,
         "blocks": blocks,
@@ -60,36 +52,25 @@ def to_data(structure: Structure) -> dict[str, Any]:
     }
 
 
-def causes_to_data(causes: Any) -> dict[str, Any]:
-    return {cause.name: Inline(members=list(cause.members), beta=cause.beta) for cause in causes}
-
-
 def _shared_laws(structure: Structure) -> dict[Law, str]:
     names: dict[Law, str] = {}
-    for role in ("life", "repair"):
-        uses = Counter(node.options[role] for node in structure.components if node.options[role])
-        shared = [law for law, count in uses.items() if count > 1 and law not in names]
+    for role in (name for name, field in declared(Behaviour).items() if field.kind is Law):
+        uses = Counter(getattr(node.behaviour, role) for node in structure.components)
+        shared = [law for law, count in uses.items() if law and count > 1 and law not in names]
         names |= {law: f"{role}_{number}" for number, law in enumerate(shared, 1)}
     return names
 
 
-def _options(node: Node, laws: Mapping[Law, str]) -> dict[str, Any]:
-    options: dict[str, Any] = {}
-    for key in ATTRIBUTES[node.kind]:
-        value = node.options.get(key)
-        if isinstance(value, Law):
-            options[key] = laws.get(value) or Inline(law_to_data(value))
-        elif value is not None and value != _DEFAULTS.get(key):
-            options[key] = causes_to_data(value) if key == "common_causes" else value
-    return options
+def _component(behaviour: Behaviour, laws: Mapping[Law, str]) -> dict[str, Any]:
+    named = {f.name: laws[law] for f, law in set_fields(behaviour) if f.kind is Law and law in laws}
+    return record_to_data(behaviour) | named
 
 
 def _group(node: Node, members: list[Any]) -> dict[str, Any]:
-    if node.kind != "network":
-        return Inline(
-            {node.kind: members[0] if node.kind == "system" else members} | _options(node, {})
-        )
-    topology: Topology = node.options["topology"].relabelled(dict(enumerate(members)))
+    rule = node.rule
+    if not isinstance(rule, Network):
+        return Inline({rule.kind: members[0] if node.is_system else members} | record_to_data(rule))
+    topology = rule.topology.relabelled(dict(enumerate(members)))
     links = [
         Inline({"from": a, "to": b} | ({} if member is None else {"block": member}))
         for a, b, member in topology.links

@@ -6,16 +6,20 @@ import warnings
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from rbd.errors import ModelWarning, UnsupportedError
-from rbd.exact.plan import system_gates
+from rbd.exact.plan import static_rule, system_gates
 from rbd.formats.openpsa_reader import NAME_ATTRIBUTE
 from rbd.laws.derived import HazardShare, is_memoryless
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import Weibull
 from rbd.model.addresses import Addresses
-from rbd.model.gates import Question
-from rbd.model.structure import DYNAMIC, Structure
+from rbd.model.behaviour import Behaviour, CommonCause
+from rbd.model.fields import Handled
+from rbd.model.gates import Question, Shock, require
+from rbd.model.structure import Structure
+from rbd.model.topology import Topology
 from rbd.model.unfolded import Item, Unfolded
 
+_HANDLED = Handled("a fault tree", {Behaviour: ["life", "age"], CommonCause: ["members", "beta"]})
 _Reference = tuple[str, str]  # a tag and an identifier
 
 
@@ -59,26 +63,24 @@ class _Writer:
 
     def _group(self, item: Item, inputs: list[_Reference]) -> _Reference:
         gate = item.gate
-        if gate.kind in DYNAMIC:
+        if gate.is_dynamic:
             raise UnsupportedError(
                 f"{gate!r} depends on the order of failures, which a fault tree cannot express"
             )
-        if (
-            len(inputs) == 1
-            and gate.kind != "network"
-            and (gate.node.kind == "system" or not gate.node.name)
-        ):
+        name, rule = self._addresses.label(gate.node, item.numbers) or "top", static_rule(gate)
+        if isinstance(rule, Topology):
+            return self._gate(name, 1, [self._network(item, rule, inputs, name)])
+        if len(inputs) == 1 and (gate.node.is_system or not gate.node.name):
             return inputs[0]
-        name = self._addresses.label(gate.node, item.numbers) or "top"
-        if gate.kind == "network":
-            return self._gate(name, 1, [self._network(item, inputs, name)])
-        return self._gate(name, len(inputs) - gate.required + 1, inputs)
+        return self._gate(name, len(inputs) - rule + 1, inputs)
 
-    def _network(self, item: Item, inputs: list[_Reference], name: str) -> _Reference:
+    def _network(
+        self, item: Item, topology: Topology, inputs: list[_Reference], name: str
+    ) -> _Reference:
         """Each node of its decision diagram fails if the branch that its variable picks does."""
         from rbd.exact.building import build_diagram
 
-        rule = (1, item.gate.node.options["topology"], tuple((i, 1) for i in range(len(inputs))))
+        rule = (topology, tuple((i, 1) for i in range(len(inputs))))
         diagram = build_diagram([rule], len(inputs), repr(item.gate))
         if diagram.root < 2:
             return self._house(f"{name} never fails", False)
@@ -104,10 +106,11 @@ class _Writer:
 
     def _event(self, item: Item) -> _Reference:
         gate = item.gate
-        cause = gate.cause.name if gate.kind == "cause" and gate.cause else ""
+        require(_HANDLED, [gate])
+        cause = gate.rule.cause.name if isinstance(gate.rule, Shock) else ""
         name = self._addresses.label(gate.node, item.numbers, cause)
-        if "state" in gate.node.options:
-            return self._house(name, gate.node.options["state"] == "failed")
+        if not cause and gate.node.behaviour.state:
+            return self._house(name, gate.node.behaviour.state == "failed")
         event, reference = self._define(self._data, "basic-event", name)
         tag, values = _expression(gate.life, repr(gate))
         expression = SubElement(event, tag) if tag else event

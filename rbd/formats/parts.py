@@ -4,12 +4,15 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from rbd.errors import ModelError, ModelWarning
 from rbd.formats.tables import Sheet, read_table
 from rbd.laws.base import Law
 from rbd.laws.registry import law_class, law_names
+from rbd.model.behaviour import Behaviour
 from rbd.model.blocks import Component
+from rbd.model.fields import declared
 
 OPTIONS = ("encoding", "decimal", "sheet")
 _SYNONYMS = {
@@ -22,6 +25,7 @@ _SYNONYMS = {
     "test_interval": ["proof test interval"],
     "state": ["status"],
 }
+_NUMBERS = [name for name, field in declared(Behaviour).items() if field.kind in (int, float)]
 _LOCATION = "weibull location"  # a bare "Location" is far more often a place in the plant
 _UNIT_NAMES = (
     ("h", "hr", "hrs", "hour", "hours", "godz", "ч", "час"),
@@ -37,13 +41,7 @@ def read_parts(
     """Each row's name, its file and line, and its component or what is wrong with it."""
     parameters = dict.fromkeys(p for law in law_names() for p in law_class(law).parameter_names())
     del parameters["location"]
-    numeric = [
-        _LOCATION,
-        "test_interval",
-        "age",
-        *parameters,
-        *(f"repair {name}" for name in parameters),
-    ]
+    numeric = [_LOCATION, *_NUMBERS, *parameters, *(f"repair {name}" for name in parameters)]
     columns = {
         name: _SYNONYMS.get(name, []) for name in ("name", "life", "repair", "state", *numeric)
     }
@@ -74,14 +72,13 @@ def read_parts(
             of_repair = {
                 key[7:]: given.pop(key) for key in list(given) if key.startswith("repair ")
             }
-            interval, age = given.pop("test_interval", None), given.pop("age", 0.0)
+            others: dict[str, Any] = {key: given.pop(key) for key in _NUMBERS if key in given}
+            others["state"] = state and state.casefold()
             part = Component(
                 name,
                 _law(life, given, laws),
                 _law(repair, of_repair, laws) if repair or of_repair else None,
-                test_interval=interval,
-                age=age,
-                state=state and state.casefold(),
+                **others,
             )
         except ModelError as error:
             part = ModelError(f"part {name!r}: {error}")

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -72,16 +71,11 @@ def worksheets(data: bytes, path: StrPath, wanted: str | None) -> dict[str, Rows
             > current_limits().file_bytes
         ):
             raise too_large(path)
-        with warnings.catch_warnings(action="ignore"):
-            books = [
-                openpyxl.load_workbook(io.BytesIO(data), True, data_only=d) for d in (True, False)
-            ]
-            names = [page.title for page in books[0].worksheets]
-            if wanted is not None and wanted not in names:
-                raise ModelError(f"{path} has no sheet {wanted!r}{suggestion(wanted, names)}")
-            return {
-                name: _tidy(_cells(books, name, path)) for name in ([wanted] if wanted else names)
-            }
+        books = [openpyxl.load_workbook(io.BytesIO(data), True, data_only=d) for d in (True, False)]
+        names = [page.title for page in books[0].worksheets]
+        if wanted is not None and wanted not in names:
+            raise ModelError(f"{path} has no sheet {wanted!r}{suggestion(wanted, names)}")
+        return {name: _tidy(_cells(books, name, path)) for name in ([wanted] if wanted else names)}
     except RbdError:
         raise
     except Exception as error:  # openpyxl lets the errors of zip and XML parsing through

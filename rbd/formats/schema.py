@@ -1,103 +1,162 @@
-"""The JSON Schema of model files, for editors."""
+"""The JSON Schema of model files, for editors. It follows from the declared fields.
 
+It takes all that the reader takes: any letter case, null for what is optional, and numbers and
+truths as text. What depends on other entries, such as an undefined name, is beyond a schema.
+"""
+
+import re
+from collections.abc import Iterable
 from typing import Any
 
-from rbd.formats.model_reader import GROUP_KEYS, GROUP_KINDS, REQUIRED_KEYS
+from rbd.formats.entries import TRUTHS
 from rbd.formats.model_writer import FORMAT
 from rbd.formats.parts import OPTIONS
+from rbd.formats.values import NetworkEnds, file_fields
+from rbd.laws.base import Law
 from rbd.laws.registry import law_class, law_names
-from rbd.model.policy import QUEUES
-from rbd.model.rebuild import ATTRIBUTES
+from rbd.model.behaviour import Behaviour
+from rbd.model.fields import Field
+from rbd.model.rules import RULES, Network, Policy, Rule
+
+Schema = dict[str, Any]
+
+_TEXT: Schema = {"type": ["string", "number", "boolean"]}
+_NAME: Schema = {**_TEXT, "pattern": r"\S"}
+_BLOCK, _MEMBER, _LAW = ({"$ref": f"#/$defs/{name}"} for name in ("block", "member", "law"))
+_DIGITS = r"(?=[.,]?\d)[\d\s'’_.,]*"
+_NUMBER_PATTERNS = {
+    "number": rf"^\s*[-+−]?{_DIGITS}([eE][-+−]?\d+)?\s*%?\s*$",
+    "integer": r"^\s*[-+−]?(\d[\d\s'’_]*([.,]0*)?|[\d.,]+[eE]\+?\d+)\s*$",
+    "not negative": r"^\s*[^-−\s]",
+    "not zero": r"^[^eE]*[1-9]",
+    "at most 1": r"^\s*\+?(0*([.,]\d*)?|0*1([.,]0*)?)([eE][-+−]?0+)?\s*$|[eE][-−]0*[1-9]|%",
+}
 
 
-def schema() -> dict[str, Any]:
+def schema() -> Schema:
     """It covers the laws that are registered now."""
-    name = {"type": ["string", "number", "boolean"]}
-    member, law = {"$ref": "#/$defs/member"}, {"$ref": "#/$defs/law"}
-    count, share = {"type": "integer", "minimum": 1}, {"type": "number", "minimum": 0, "maximum": 1}
-    link = _record({"from": name, "to": name, "block": member}, "from", "to")
-    cause = _record({"members": _list_of(name), "beta": share}, "members", "beta")
-    values: dict[str, Any] = {
-        **dict.fromkeys(GROUP_KINDS, _list_of(member)),
-        **dict.fromkeys(("k", "required"), count),
-        **dict.fromkeys(("dormancy", "switch"), share),
-        **dict.fromkeys(("exponent", "age"), {"type": "number", "minimum": 0}),  # noqa: RUF024
-        **dict.fromkeys(("source", "target"), name),
-        **dict.fromkeys(("directed", "fails_while_down"), {"type": "boolean"}),  # noqa: RUF024
-        "name": _or_null(name),
-        "life": {"anyOf": [name, law]},
-        "repair": _or_null({"anyOf": [name, law]}),
-        "test_interval": {"type": "number", "exclusiveMinimum": 0},
-        "state": {"enum": ["failed", "working"]},
-        "network": _list_of(link),
-        "nodes": _map_of(_or_null(member)),
-        "system": member,
-        "unit": {"type": ["string", "null"]},
-        "crews": _or_null(count),
-        "queue": {"enum": list(QUEUES)},
-        "common_causes": _map_of(cause),
+    group = {"$ref": "#/$defs/group"}
+    count = _number({"type": "integer", "minimum": 1, "maximum": 10**15})
+    definitions: Schema = {
+        "block": _any(_NAME, group),
+        "member": _any(_BLOCK, _record({"copies": count, "of": _BLOCK})),
+        "group": _any(*map(_group, RULES.values())),
     }
-
-    def fields(*keys: str) -> dict[str, Any]:
-        return {key: values[key] for key in ("name", *keys)}
-
-    groups = [
-        _record(
-            fields(kind, *GROUP_KEYS[kind]),
-            kind,
-            *REQUIRED_KEYS.get(kind, []),
-        )
-        for kind in GROUP_KINDS
-    ]
-    text = {"type": "string"}
+    definitions["law"] = _any(_NAME, *(_law(name, definitions) for name in law_names()))
+    table = _record({"file": _NAME}, dict.fromkeys(OPTIONS, _TEXT), nullable=False)
     sections = {
-        "$schema": text,
-        "format": {"const": FORMAT},
-        **fields(*ATTRIBUTES["system"], "system"),
-        "laws": _map_of(law),
-        "parts": {"anyOf": [text, _record(dict.fromkeys(("file", *OPTIONS), text), "file")]},
-        "components": _map_of(_record(fields(*ATTRIBUTES["component"]), "life")),
-        "blocks": _map_of({"$ref": "#/$defs/group"}),
+        "laws": _map_of(_LAW),
+        "components": _map_of(_declared(Behaviour, {}, {"name": _NAME})),
+        "blocks": _map_of(group),
     }
-    copied = _record({"copies": count, "of": member}, "copies", "of")
-    definitions: dict[str, Any] = {
-        "member": {"anyOf": [name, {"$ref": "#/$defs/group"}, copied]},
-        "group": {"anyOf": groups},
+    model = _declared(Policy, {"system": _BLOCK}, {"name": _NAME, **sections})
+    model["properties"] |= {
+        "$schema": {},
+        "format": {"enum": [FORMAT, str(FORMAT)]},
+        "parts": _any(_NAME, table),
     }
-    definitions["law"] = {"anyOf": [_law(known, definitions) for known in law_names()]}
-    return {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "rbd model file",
-        **_record(sections, "system"),
-        "$defs": definitions,
-    }
+    header = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "rbd model file"}
+    return header | model | {"$defs": definitions}
 
 
-def _law(name: str, definitions: dict[str, Any]) -> dict[str, Any]:
+def _group(rule: type[Rule]) -> Schema:
+    kind, name = rule.kind, {"name": _NAME}
+    if rule is not Network:
+        return _declared(rule, {kind: _BLOCK if rule is Policy else _list_of(_MEMBER)}, name)
+    link = _record({"from": _TEXT, "to": _TEXT}, {"block": _BLOCK})
+    nodes = _map_of(_any(_BLOCK, {"type": "null"}))
+    return _declared(NetworkEnds, {kind: _list_of(link)}, {**name, "nodes": nodes})
+
+
+def _declared(cls: type, required: Schema, optional: Schema) -> Schema:
+    fields = file_fields(cls).values()
+    return _record(
+        required | {field.name: _field(field) for field in fields if field.is_required},
+        optional | {field.name: _field(field) for field in fields if not field.is_required},
+    )
+
+
+def _field(field: Field) -> Schema:
+    if field.kind is Law:
+        one = _LAW
+    elif field.kind is bool:
+        one = _any({"type": "boolean"}, _words(TRUTHS, r"\s*"))
+    elif field.kind is str:
+        one = _words(field.choices) if field.choices else _NAME
+    elif field.kind in (int, float):
+        one = _number(field.adapter.json_schema())
+    else:
+        return _map_of(_declared(field.kind, {}, {}))
+    return _list_of(one) if field.is_list else one
+
+
+def _law(name: str, definitions: Schema) -> Schema:
     law = law_class(name)
     try:
         own = law.model_json_schema()
     except Exception:  # a parameter of a type that JSON Schema cannot describe
         own = {"properties": {parameter: {} for parameter in law.parameter_names()}}
     definitions |= own.get("$defs", {})
-    spellings = list(dict.fromkeys([name, law.__name__, name.capitalize()]))
-    return _record(
-        {"law": {"enum": spellings}, **own["properties"]}, "law", *own.get("required", [])
-    )
+    letters = r"[\s_-]*".join(_either_case(letter) for letter in re.sub(r"[\s_-]", "", name))
+    spelling = {"type": "string", "pattern": rf"^[\s_-]*{letters}[\s_-]*$", "examples": [name]}
+    parameters = {key: _with_text(value) for key, value in own["properties"].items()}
+    record = _record({"law": spelling}, parameters, nullable=False)
+    record["required"] += own.get("required", [])
+    if law._alternatives:
+        is_given = {"not": {"type": "null"}}
+        record["oneOf"] = [
+            {"required": [k], "properties": {k: is_given}} for k in law._alternatives
+        ]
+    return record
 
 
-def _record(properties: dict[str, Any], *required: str) -> dict[str, Any]:
+def _with_text(own: Any) -> Any:
+    """Pydantic's schema, with each number in it also as text."""
+    if isinstance(own, list):
+        return [_with_text(item) for item in own]
+    if not isinstance(own, dict):
+        return own
+    if own.get("type") in ("number", "integer"):
+        return _number(own)
+    return {key: _with_text(value) for key, value in own.items()}
+
+
+def _number(own: Schema) -> Schema:
+    least: Any = own.get("minimum", own.get("exclusiveMinimum", -1))
+    holds = {
+        own["type"]: True,
+        "not negative": least >= 0,
+        "not zero": least > 0 or own.get("exclusiveMinimum") == 0,
+        "at most 1": own.get("maximum") == 1,
+    }
+    patterns = [{"pattern": _NUMBER_PATTERNS[name]} for name, wanted in holds.items() if wanted]
+    return _any(own, {"type": "string", "allOf": patterns})
+
+
+def _words(words: Iterable[str], around: str = "") -> Schema:
+    choices = "|".join("".join(map(_either_case, word)) for word in words)
+    return {"type": "string", "pattern": f"^{around}({choices}){around}$", "examples": list(words)}
+
+
+def _either_case(letter: str) -> str:
+    return f"[{letter.lower()}{letter.upper()}]" if letter.isalpha() else re.escape(letter)
+
+
+def _record(required: Schema, optional: Schema | None = None, nullable: bool = True) -> Schema:
+    others = optional or {}
+    if nullable:
+        others = {key: _any(value, {"type": "null"}) for key, value in others.items()}
     closed = {"required": list(required), "additionalProperties": False}
-    return {"type": "object", "properties": properties, **closed}
+    return {"type": "object", "properties": required | others, **closed}
 
 
-def _list_of(items: dict[str, Any]) -> dict[str, Any]:
+def _list_of(items: Schema) -> Schema:
     return {"type": "array", "items": items, "minItems": 1}
 
 
-def _map_of(values: dict[str, Any]) -> dict[str, Any]:
+def _map_of(values: Schema) -> Schema:
     return {"type": "object", "additionalProperties": values}
 
 
-def _or_null(choice: dict[str, Any]) -> dict[str, Any]:
-    return {"anyOf": [choice, {"type": "null"}]}
+def _any(*choices: Schema) -> Schema:
+    return {"anyOf": list(choices)}

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from rbd.errors import ModelError, suggestion
 from rbd.markov.chain import MarkovChain
-from rbd.support.collector import building_in_bulk
 from rbd.support.files import StrPath, write_atomically
 from rbd.system import System, structure_of
 
@@ -13,7 +12,6 @@ _READABLE = (*_MODELS, ".xml", ".opsa", ".graphml")
 _PRISM = (".prism", ".sm", ".pm")
 
 
-@building_in_bulk()
 def load(path: StrPath, *, encoding: str | None = None, top: str | None = None) -> System:
     """Read a model file (.yaml, .json), an Open-PSA fault tree (.xml) or GraphML (.graphml).
 

@@ -2,7 +2,6 @@
 
 import copyreg
 import math
-import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -108,8 +107,7 @@ class ScipyLaw(Law):
         return self._values("ppf", unreliability, np.inf)
 
     def _mttf(self) -> float:
-        with warnings.catch_warnings(action="ignore"):
-            mean = float(self._call("mean"))
+        mean = float(self._call("mean"))
         return super()._mttf() if math.isnan(mean) else mean
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -53,6 +53,9 @@ class Law(Lifetime, BaseModel):
         defer_build=True,
     )
 
+    # Keywords of which exactly one must be given.
+    _alternatives: ClassVar[tuple[str, ...]] = ()
+
     if not TYPE_CHECKING:  # type checkers derive each law's signature from its fields
 
         def __init__(self, *positional: object, **parameters: Any) -> None:
@@ -89,8 +92,8 @@ class Law(Lifetime, BaseModel):
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         given = {name for name in _RANGES if getattr(cls, name) is not getattr(Lifetime, name)}
         enough = "_cumulative_hazard" in given or {"_reliability", "_unreliability"} <= given
-        if not enough:
-            cls._tails = _missing_formula  # type: ignore[method-assign]
+        if not enough or cls._tails is _missing_formula:
+            cls._tails = Lifetime._tails if enough else _missing_formula  # type: ignore[method-assign]
         if given and not enough:
             _missing_formula(cls)
 

@@ -87,6 +87,9 @@ class Retimed(JointLifetime):
     def __str__(self) -> str:
         return str(self.base)
 
+    def unresolved(self, t: Array) -> Array:
+        return self.base.unresolved(self._age(t))
+
     def _age(self, t: Array) -> Array:
         return np.maximum(t - self.delay, 0) * self.speed
 

@@ -12,17 +12,25 @@ from rbd.laws.lifetime import Axis
 from rbd.support.checks import Array
 
 
-class Exponential(Law):
-    """A constant failure rate. Give ``rate`` or ``mean``."""
-
-    given_rate: Positive | None = Field(default=None, alias="rate")
-    given_mean: Positive | None = Field(default=None, alias="mean")
+class _EitherOr(Law):
+    """A law that takes one of two keywords."""
 
     @model_validator(mode="after")
     def _one_parameter(self) -> Self:
-        if (self.given_rate is None) == (self.given_mean is None):
-            raise ValueError("give either rate or mean")
+        if sum(getattr(self, f"given_{name}") is not None for name in self._alternatives) != 1:
+            raise ValueError(f"give either {' or '.join(self._alternatives)}")
         return self
+
+    def replace(self, **changes: Any) -> Self:
+        return type(self)(**changes) if changes else self
+
+
+class Exponential(_EitherOr):
+    """A constant failure rate. Give ``rate`` or ``mean``."""
+
+    _alternatives = ("rate", "mean")
+    given_rate: Positive | None = Field(default=None, alias="rate")
+    given_mean: Positive | None = Field(default=None, alias="mean")
 
     @property
     def rate(self) -> float:
@@ -31,9 +39,6 @@ class Exponential(Law):
     @property
     def mean(self) -> float:
         return self.given_mean or 1 / self.rate
-
-    def replace(self, **changes: Any) -> Self:
-        return type(self)(**changes) if changes else self
 
     def _cumulative_hazard(self, t: Array) -> Array:
         return self.rate * np.maximum(t, 0)
@@ -248,17 +253,12 @@ class Constant(Law):
         return self.value
 
 
-class Fixed(Law):
+class Fixed(_EitherOr):
     """A probability that does not change with time. Give ``unreliability`` or ``reliability``."""
 
+    _alternatives = ("unreliability", "reliability")
     given_unreliability: Probability | None = Field(default=None, alias="unreliability")
     given_reliability: Probability | None = Field(default=None, alias="reliability")
-
-    @model_validator(mode="after")
-    def _one_parameter(self) -> Self:
-        if (self.given_unreliability is None) == (self.given_reliability is None):
-            raise ValueError("give either unreliability or reliability")
-        return self
 
     @property
     def axis(self) -> Axis:
@@ -271,9 +271,6 @@ class Fixed(Law):
             return self.given_reliability, 1 - self.given_reliability
         fails = self.given_unreliability or 0.0
         return 1 - fails, fails
-
-    def replace(self, **changes: Any) -> Self:
-        return type(self)(**changes) if changes else self
 
     def _reliability(self, t: Array) -> Array:
         return np.full(t.size, self.probabilities[0])

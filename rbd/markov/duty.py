@@ -1,10 +1,13 @@
 """What works, what is in service and how fast it ages, for a batch of states."""
 
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from rbd.markov.fields import Fields, States
+from rbd.model.gates import Part, Shock, Vote
+from rbd.model.rules import LoadSharing, Network, Policy, Standby
+from rbd.model.topology import Topology
 from rbd.model.unfolded import Item
 from rbd.support.checks import Array, Indices, Mask
 
@@ -25,34 +28,41 @@ def speeds(fields: Fields, states: States, up: list[Any]) -> list[Any]:
     speed: list[Any] = [None] * len(up)
     speed[-1] = 1.0
     for group in reversed(fields.model.items):
-        options = group.gate.node.options
-        overload = 1.0
-        if group.gate.kind == "load_sharing":
-            left = np.maximum(_total(up[unit.index] for unit in group.members), 1)
-            overload = (group.gate.size / left) ** options["exponent"]
-        for position, unit in enumerate(group.members):
-            own = speed[group.index]
-            if group.gate.kind == "load_sharing":
-                own = own * np.where(up[unit.index], overload, 1.0)
-            elif group.gate.kind == "standby" and unit.size == 1:
-                own = own * np.where(states[fields.duty[group][position]], 1.0, options["dormancy"])
+        for unit, factor in zip(group.members, _factors(group, fields, states, up), strict=True):
+            own = speed[group.index] * factor
             other = speed[unit.index]
             speed[unit.index] = own if other is None else np.maximum(own, other)
     for part in fields.model.parts:
-        if part.gate.kind == "cause":
+        if isinstance(part.gate.rule, Shock):
             speed[part.index] = 1.0
     return speed
+
+
+def _factors(group: Item, fields: Fields, states: States, up: list[Any]) -> list[Any]:
+    """How fast each member ages beside its group."""
+    match rule := group.gate.rule:
+        case Part() | Shock() | Vote() | Network() | Policy():
+            return [1.0] * len(group.members)
+        case LoadSharing():
+            left = np.maximum(_total(up[unit.index] for unit in group.members), 1)
+            overload = (group.gate.size / left) ** rule.exponent
+            return [np.where(up[unit.index], overload, 1.0) for unit in group.members]
+        case Standby():
+            return [
+                np.where(states[on_duty], 1.0, rule.dormancy) if unit.size == 1 else 1.0
+                for unit, on_duty in zip(group.members, fields.duty[group], strict=True)
+            ]
+        case _:
+            assert_never(rule)
 
 
 def put_in_service(fields: Fields, states: States) -> None:
     """At the start, the first sound units of each standby group are in service."""
     up: list[Any] = []
     for item in fields.model.items:
-        if item in fields.duty:
+        if isinstance(rule := item.gate.rule, Standby):
             sound = [up[unit.index] for unit in item.members]
-            _take_over(
-                states, fields.duty[item], sound, np.full(states.shape[1], item.gate.required)
-            )
+            _take_over(states, fields.duty[item], sound, np.full(states.shape[1], rule.required))
         up.append(_works(item, fields, states, up))
 
 
@@ -68,13 +78,13 @@ def settle(fields: Fields, before: States, after: States) -> tuple[States, Indic
     was_up = working(fields, before)
     up: list[Any] = []
     for item in fields.model.items:
-        if item in fields.duty:
-            duty, switch = fields.duty[item], item.gate.node.options["switch"]
+        if isinstance(rule := item.gate.rule, Standby):
+            duty, switch = fields.duty[item], rule.switch
             sound = [up[unit.index] for unit in item.members]
             after[duty] = np.minimum(after[duty], sound)
             lost = before[duty].sum(axis=0)[origin] - after[duty].sum(axis=0)
             restored = [np.maximum(up[u.index] - was_up[u.index][origin], 0) for u in item.members]
-            vacant = item.gate.required - after[duty].sum(axis=0) - lost
+            vacant = rule.required - after[duty].sum(axis=0) - lost
             _take_over(after, duty, list(after[duty] + restored), vacant)
             if switch == 1:
                 _take_over(after, duty, sound, lost)
@@ -105,17 +115,21 @@ def _total(counts: Any) -> Any:
 
 
 def _works(item: Item, fields: Fields, states: States, up: list[Any]) -> Any:
-    if not item.members:
-        return item.size - states[fields.parts[item].failed]
     members = [up[member.index] for member in item.members]
-    if item.gate.kind == "network":
-        return connected(item, members).view(np.int8)
-    serving = states[fields.duty[item]] if item in fields.duty else members
-    return (_total(serving) >= item.gate.required).view(np.int8)
+    match rule := item.gate.rule:
+        case Part() | Shock():
+            return item.size - states[fields.parts[item].failed]
+        case Network():
+            return connected(rule.topology, members).view(np.int8)
+        case Standby():
+            return (_total(states[fields.duty[item]]) >= rule.required).view(np.int8)
+        case Vote() | LoadSharing() | Policy():
+            return (_total(members) >= item.gate.required).view(np.int8)
+        case _:
+            assert_never(rule)
 
 
-def connected(network: Item, members: list[Any]) -> Mask:
-    topology = network.gate.node.options["topology"]
+def connected(topology: Topology, members: list[Any]) -> Mask:
     sound: dict[int | None, Mask] = dict(enumerate(member > 0 for member in members))
     sound[None] = np.ones(members[0].size, bool)
     passable = {place: sound[member] for place, member in topology.junctions}

@@ -12,6 +12,7 @@ from rbd.errors import UnsupportedError
 from rbd.laws.derived import Aged
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import phases
+from rbd.model.rules import Standby
 from rbd.model.unfolded import Item, Subsystem, Unfolded
 
 States: TypeAlias = NDArray[np.signedinteger[Any]]
@@ -35,9 +36,7 @@ class Fields:
     sizes: list[int] = field(default_factory=list)
     parts: dict[Item, PartFields] = field(default_factory=dict)
     duty: dict[Item, list[int]] = field(default_factory=dict)  # of each standby member: in service
-    queues: dict[Subsystem, list[int]] = field(
-        default_factory=dict
-    )  # 1 + index of each waiting item
+    queues: dict[Subsystem, list[int]] = field(default_factory=dict)  # each waiting item, from 1
 
     def __post_init__(self) -> None:
         self._starts = []
@@ -46,8 +45,8 @@ class Fields:
             self._starts.append(len(self.sizes))
             if not item.members:
                 self.parts[item] = self._part(item, item.subsystem in waiting)
-            elif item.gate.kind == "standby":
-                most = item.gate.required
+            elif isinstance(item.gate.rule, Standby):
+                most = item.gate.rule.required
                 self.duty[item] = [self._add(min(unit.size, most)) for unit in item.members]
         self._starts.append(len(self.sizes))
         for subsystem in waiting:

@@ -16,12 +16,27 @@ from rbd.markov.index import StateIndex
 from rbd.markov.lumping import Lumping
 from rbd.markov.rules import Rules
 from rbd.markov.size import fewest_states
-from rbd.model.gates import Gate
+from rbd.model.behaviour import Behaviour, CommonCause
+from rbd.model.fields import Handled
+from rbd.model.gates import Gate, require
+from rbd.model.rules import LoadSharing, Network, Policy, Standby
 from rbd.model.unfolded import Unfolded
 from rbd.support.checks import Array, Indices, Mask
+from rbd.support.walks import below
 
 Sparse: TypeAlias = Any  # a scipy.sparse.csr_array, whose stubs do not follow its arithmetic
 
+_HANDLED = Handled(
+    "a Markov chain",
+    {
+        Behaviour: ["life", "repair", "test_interval", "age"],
+        Standby: ["required", "dormancy", "switch"],
+        LoadSharing: ["required", "exponent"],
+        Network: ["topology"],
+        Policy: ["crews", "queue", "fails_while_down", "common_causes"],
+        CommonCause: ["members", "beta"],
+    },
+)
 _BATCH_CELLS = 20_000_000
 _BYTES_PER_STATE = 300
 _EFFORT_PER_STATE = 2e-5  # to find it and to solve for it
@@ -58,6 +73,7 @@ class Generated:
 
 def generate(top: Gate, stop_when_down: bool = False) -> Generated:
     """With ``stop_when_down``, all down states are one, the last, and it is never left."""
+    require(_HANDLED, below(top))
     return _Search(top, stop_when_down).run()
 
 
@@ -160,7 +176,9 @@ class _Search:
     def _reaches_all_combinations(self) -> bool:
         """Whether every part can fail whatever the others do."""
         model = self.fields.model
-        waits_cold = any(group.gate.node.options["dormancy"] == 0 for group in self.fields.duty)
+        waits_cold = any(
+            isinstance(i.gate.rule, Standby) and not i.gate.rule.dormancy for i in model.items
+        )
         halts = any(subsystem.halting for subsystem in model.subsystems)
         fixed = any(not own.life[1] for own in self.fields.parts.values())
         return not (self.stop_when_down or waits_cold or halts or fixed)

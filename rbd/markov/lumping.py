@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from rbd.laws.standard import phases
-from rbd.model.gates import Gate, count_uses
+from rbd.model.gates import Gate, Part, Vote, count_uses
+from rbd.model.rules import Network, Policy
 from rbd.model.structure import Node
 from rbd.model.unfolded import Run, one_by_one
 from rbd.support.walks import below
@@ -20,7 +21,9 @@ class Lumping:
     def __init__(self, top: Gate) -> None:
         uses = count_uses(top)
         gates = list(below(top))
-        ordered_systems = {gate.owner for gate in gates if gate.owner and _order_matters(gate)}
+        ordered_systems = {
+            gate.part.owner for gate in gates if not gate.members and _order_matters(gate.part)
+        }
         kinds: dict[object, int] = {}
         self._kind: dict[Gate, int] = {}
         self._is_tree: dict[Gate, bool] = {}
@@ -32,17 +35,21 @@ class Lumping:
             self._is_tree[gate] = uses[gate] <= 1 and all(self._is_tree[m] for m in gate.members)
             if gate.members:
                 inner = set[Node | None]().union(*(self._ordered_by[m] for m in gate.members))
-                self._ordered_by[gate] = inner - {gate.node} if gate.kind == "system" else inner
+                self._ordered_by[gate] = (
+                    inner - {gate.node} if isinstance(gate.rule, Policy) else inner
+                )
             else:
-                self._ordered_by[gate] = {gate.owner} & ordered_systems if gate.restored else set()
+                self._ordered_by[gate] = (
+                    {gate.part.owner} & ordered_systems if gate.restored else set()
+                )
 
     def runs(self, gate: Gate) -> Iterator[Run]:
-        if gate.kind == "network":
+        if isinstance(gate.rule, Network):
             yield from one_by_one(gate)
             return
         members = list(zip(gate.members, gate.copies, strict=True))
-        in_order = gate.kind == "standby" or bool(self._ordered_by[gate])
-        if not in_order:
+        is_ordered = not isinstance(gate.rule, Vote) and gate.node.rule.is_ordered
+        if not is_ordered and not self._ordered_by[gate]:
             first: dict[object, int] = {}
             members.sort(key=lambda member: first.setdefault(self._key(member), len(first)))
         for _, alike in groupby(members, self._key):
@@ -50,35 +57,32 @@ class Lumping:
             member = run[0][0]
             size = sum(copies or 1 for _, copies in run)
             # The states of a named duty and standby pair say which of the two is on duty.
-            is_pair = gate.kind == "standby" and size == len(run) == 2
+            is_pair = is_ordered and size == len(run) == 2
             counted = size > 1 and _is_countable(member) and not is_pair
-            yield Run(run, counted, sorted=gate.kind != "standby" and not self._ordered_by[member])
+            yield Run(run, counted, sorted=not is_ordered and not self._ordered_by[member])
 
     def _key(self, member: tuple[Gate, int]) -> object:
         gate, copies = member
         return self._kind[gate] if copies or self._is_tree[gate] else gate
 
     def _describe(self, gate: Gate) -> object:
-        if not gate.members:
-            restoring = (gate.node.repair, gate.node.test_interval) if gate.restored else None
-            return gate.kind, gate.life, restoring, gate.owner, gate.cause
-        rule = [gate.node.options.get(name) for name in ("dormancy", "switch", "exponent")]
-        identity = gate.node if gate.kind in ("network", "system") else None
+        """A rule holds all the fields of its part or group, so none can be left out here."""
+        identity = gate.node if isinstance(gate.rule, Network | Policy) else None
         members = tuple((self._kind[m], n) for m, n in zip(gate.members, gate.copies, strict=True))
-        return gate.kind, gate.required, *rule, identity, members
+        return gate.rule, identity, members
 
 
-def _order_matters(part: Gate) -> bool:
-    assert part.owner is not None
-    policy = part.owner.options
-    fails_with_others = part.cause is not None or part.node.test_interval is not None
-    return policy["crews"] is not None and (policy["queue"] == "priority" or fails_with_others)
+def _order_matters(part: Part) -> bool:
+    if part.owner is None or part.owner.policy.crews is None:
+        return False
+    fails_with_others = bool(part.causes or part.behaviour.test_interval)
+    return part.owner.policy.queue == "priority" or fails_with_others
 
 
 def _is_countable(gate: Gate) -> bool:
-    if gate.kind != "part":
+    if not isinstance(gate.rule, Part):
         return False
     if gate.life.axis == "none":
         return gate.life.unreliability() in (0, 1)
-    laws = [gate.life, gate.node.repair] if gate.restored and gate.node.repair else [gate.life]
+    laws = filter(None, [gate.life, gate.rule.behaviour.repair])
     return all((phases(law) or (0,))[0] == 1 for law in laws)

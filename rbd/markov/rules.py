@@ -10,6 +10,7 @@ import numpy as np
 
 from rbd.markov import duty
 from rbd.markov.fields import Fields, States, stages_of
+from rbd.model.rules import Standby
 from rbd.model.unfolded import Item, Subsystem
 from rbd.support.checks import Array, Indices
 
@@ -25,9 +26,10 @@ class Rules:
         self.fields = fields
         model = fields.model
         self._counted_reserves = {
-            unit: (group, field)
-            for group, fields_of_units in fields.duty.items()
-            for unit, field in zip(group.members, fields_of_units, strict=True)
+            unit: (group.gate.rule.dormancy, field)
+            for group in model.items
+            if isinstance(group.gate.rule, Standby)
+            for unit, field in zip(group.members, fields.duty[group], strict=True)
             if unit.size > 1
         }
         self._shocks = [
@@ -107,9 +109,9 @@ class Rules:
             return
         sound, rate = up[part.index], rate * speed
         if part in self._counted_reserves:
-            group, field = self._counted_reserves[part]
+            dormancy, field = self._counted_reserves[part]
             yield Event(rate * states[field], partial(self._fail_in_service, part, field))
-            sound = (sound - states[field]) * group.gate.node.options["dormancy"]
+            sound = (sound - states[field]) * dormancy
         fail = partial(self._fail, part)
         yield from _stages(Event(rate * sound, fail, (own.failed, 1)), stages, own.phase, states)
 

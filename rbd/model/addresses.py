@@ -106,7 +106,7 @@ class Addresses:
             named[node.name_or_key].append(node)
         for name, nodes in named.items():
             if len(nodes) > 1:  # a system that bears the name of its own top block is that block
-                named[name] = [n for n in nodes if n.kind != "system" or n.members[0] not in nodes]
+                named[name] = [n for n in nodes if not n.is_system or n.members[0] not in nodes]
         for node in self._structure.nodes[:-1]:
             named.setdefault(node.key, [node])
         return dict(named)
@@ -141,6 +141,6 @@ class Addresses:
 def _title(group: Node) -> str:
     """The name of a group, or of the system that it is the top of, or else its key."""
     above = group.parents[0]
-    if group.name is None and above.kind == "system" and above.parents and above.name:
+    if group.name is None and above.is_system and above.parents and above.name:
         return above.name
     return group.name_or_key

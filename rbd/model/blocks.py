@@ -1,15 +1,16 @@
 """The blocks that users compose. Each is checked as it is made, and then never changes."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from rbd.errors import ModelError
-from rbd.laws.adapter import as_law
 from rbd.laws.base import Law
+from rbd.model.behaviour import Behaviour
+from rbd.model.fields import check_name, declared, make
+from rbd.model.rules import KOfN, LoadSharing, Parallel, Policy, Rule, Series, Standby
 from rbd.support import checks
-
-State = Literal["failed", "working"]
 
 
 class Block:
@@ -22,8 +23,13 @@ class Block:
         raise NotImplementedError
 
 
-@dataclass(frozen=True, slots=True, init=False)
-class Component(Block):
+@dataclass(frozen=True)
+class _Named:
+    name: str
+
+
+@dataclass(frozen=True)
+class Component(Behaviour, _Named, Block):
     """One physical part. The same name anywhere in a system is the same part.
 
     Parameters
@@ -37,44 +43,26 @@ class Component(Block):
         What is known of the part today; see ``System.given``.
     """
 
-    name: str
-    life: Law
-    repair: Law | None
-    _: KW_ONLY
-    test_interval: float | None
-    age: float
-    state: State | None
-
-    def __init__(
-        self,
-        name: str,
-        life: object,
-        repair: object = None,
-        *,
-        test_interval: float | None = None,
-        age: float = 0.0,
-        state: State | None = None,
-    ) -> None:
-        check_name(name, "a component")
-        if not isinstance(life, Law):
-            life = as_law(life, f"the life of {name!r}")
-        if repair is not None:
-            repair = as_law(repair, f"the repair of {name!r}")
-            if repair.axis in ("none", "damage"):
-                raise ModelError(f"the repair of {name!r} must be a law of time, not {repair}")
-        if test_interval is not None:
-            test_interval = checks.positive(test_interval, f"the test_interval of {name!r}")
-        if age != 0:
-            age = _checked_age(name, life, age)
-        if state not in (None, "failed", "working"):
-            raise ModelError(f"the state of {name!r} must be 'failed' or 'working', not {state!r}")
-        assign = object.__setattr__
-        assign(self, "name", name)
-        assign(self, "life", life)
-        assign(self, "repair", repair)
-        assign(self, "test_interval", test_interval)
-        assign(self, "age", age)
-        assign(self, "state", state)
+    def __post_init__(self) -> None:
+        own, name = vars(self), self.name
+        check_name(name, "the name of a component")
+        for key, field in declared(Behaviour).items():
+            if own[key] is not field.default and not (
+                field.kind is Law and Law in type(own[key]).__mro__
+            ):
+                own[key] = field.checked(own[key], repr(name))
+        if self.repair is not None and self.repair.axis in ("none", "damage"):
+            raise ModelError(f"the repair of {name!r} must be a law of time, not {self.repair}")
+        if self.age and self.life.axis == "damage":
+            raise ModelError(f"{name!r} has a law of damage, which has no age: use in_time(life)")
+        if (
+            self.age
+            and self.life.axis != "none"
+            and self.life.cumulative_hazard(self.age) == math.inf
+        ):
+            raise ModelError(
+                f"{name!r} cannot be working at age {self.age:g}: its life is {self.life}"
+            )
 
     def as_block(self) -> "Component":
         return self
@@ -92,10 +80,13 @@ class Copies:
 class Group(Block):
     """Members under one rule. Made by ``series``, ``parallel`` and their kin."""
 
-    kind: str
+    rule: Rule
     members: tuple["Component | Group | Copies", ...]
     name: str | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def kind(self) -> str:
+        return self.rule.kind
 
     def as_block(self) -> "Group":
         return self
@@ -106,11 +97,7 @@ class Group(Block):
         return sum(member.count if isinstance(member, Copies) else 1 for member in self.members)
 
     def __repr__(self) -> str:
-        if self.name is not None:
-            return f"{self.kind} {self.name!r}"
-        blocks = [m.block if isinstance(m, Copies) else m for m in self.members[:3]]
-        names = [repr(b.name) if b.name else f"{getattr(b, 'kind', '')}(...)" for b in blocks]
-        return f"{self.kind}({', '.join(names)}{', ...' if len(self.members) > 3 else ''})"
+        return f"{self.kind} {self.name!r}" if self.name else _listing(self.kind, self.members)
 
 
 Member = Block | Copies
@@ -131,18 +118,17 @@ def copies(block: Block, n: int) -> Copies:
 
 def series(*blocks: Member, name: str | None = None) -> Group:
     """A group that works while all of its members work."""
-    return make_group("series", blocks, name)
+    return make_group(Series, blocks, name)
 
 
 def parallel(*blocks: Member, name: str | None = None) -> Group:
     """A group that works while any of its members works."""
-    return make_group("parallel", blocks, name)
+    return make_group(Parallel, blocks, name)
 
 
 def k_of_n(k: int, *blocks: Member, name: str | None = None) -> Group:
     """A group that works while at least ``k`` of its members **work**."""
-    group = make_group("k_of_n", blocks, name)
-    return _with_options(group, k=_needed(k, "k", group))
+    return make_group(KOfN, blocks, name, k=k)
 
 
 def standby(
@@ -162,31 +148,32 @@ def standby(
         The chance that a take-over works. If it does not, the group is down until one of its
         units is repaired. Otherwise a repaired unit joins the reserve.
     """
-    group = make_group("standby", units, name)
-    return _with_options(
-        group,
-        required=_needed(required, "required", group),
-        dormancy=checks.probability(dormancy, f"the dormancy of {group!r}"),
-        switch=checks.probability(switch, f"the switch of {group!r}"),
-    )
+    return make_group(Standby, units, name, required=required, dormancy=dormancy, switch=switch)
 
 
 def load_sharing(
     *units: Member, required: int = 1, exponent: float = 1.0, name: str | None = None
 ) -> Group:
     """With j of n units left, each ages ``(n / j) ** exponent`` times as fast."""
-    group = make_group("load_sharing", units, name)
-    return _with_options(
-        group,
-        required=_needed(required, "required", group),
-        exponent=checks.non_negative(exponent, f"the exponent of {group!r}"),
-    )
+    return make_group(LoadSharing, units, name, required=required, exponent=exponent)
 
 
-def make_group(kind: str, members: Iterable[object], name: str | None) -> Group:
+def system_group(block: object, name: str | None = None, **settings: Any) -> Group:
+    """A system as a group of one member, with its settings checked."""
+    if not isinstance(block, Block):
+        raise ModelError(
+            f"{f'system {name!r}' if name else 'the system'} needs a component, a group or a "
+            f"system, not {block!r:.80}; copies go inside a group"
+        )
+    return make_group(Policy, [block], name, **settings)
+
+
+def make_group(
+    cls: type[Rule], members: Iterable[object], name: str | None, **values: Any
+) -> Group:
     if name is not None:
-        check_name(name, f"a {kind} group")
-    title = f"{kind} {name!r}" if name else f"a {kind} group"
+        check_name(name, f"the name of a {cls.kind} group")
+    title = f"{cls.kind} {name!r}" if name else f"a {cls.kind} group"
     checked: list[Component | Group | Copies] = []
     for member in members:
         if isinstance(member, Component | Group | Copies):
@@ -199,37 +186,16 @@ def make_group(kind: str, members: Iterable[object], name: str | None) -> Group:
             raise ModelError(f"{title} has a member that is not a block: {member!r:.80}{hint}")
     if not checked:
         raise ModelError(f"{title} is empty: it needs at least one member")
-    return Group(kind, tuple(checked), name)
+    if values and not name:
+        title = "the system" if cls is Policy else _listing(cls.kind, checked)
+    group = Group(make(cls, values, title), tuple(checked), name)
+    if values and (needed := group.rule.needed(group.size) or 0) > group.size:
+        what = next(iter(declared(cls)))
+        raise ModelError(f"{what} of {title} is {needed}, but it has only {group.size} members")
+    return group
 
 
-def check_name(name: object, what: str) -> None:
-    if not isinstance(name, str) or not name.strip():
-        raise ModelError(f"the name of {what} must be text that is not blank, not {name!r}")
-    if not name.isprintable() and any(_is_unwritable(letter) for letter in name):
-        raise ModelError(f"the name {name!r} of {what} holds a control character")
-
-
-def _is_unwritable(letter: str) -> bool:
-    """Whether XML, and so SVG, has no way to hold the character."""
-    control = letter < " " and letter not in "\t\n"
-    return control or "\ud800" <= letter <= "\udfff" or letter in "\ufffe\uffff"
-
-
-def _with_options(group: Group, **options: Any) -> Group:
-    return Group(group.kind, group.members, group.name, options)
-
-
-def _needed(value: object, what: str, group: Group) -> int:
-    needed = checks.count(value, f"{what} of {group!r}")
-    if needed > group.size:
-        raise ModelError(f"{what} of {group!r} is {needed}, but it has only {group.size} members")
-    return needed
-
-
-def _checked_age(name: str, life: Law, age: object) -> float:
-    checked = checks.non_negative(age, f"the age of {name!r}")
-    if life.axis == "damage":
-        raise ModelError(f"{name!r} has a law of damage, which has no age: use in_time(life)")
-    if life.axis != "none" and life.cumulative_hazard(checked) == float("inf"):
-        raise ModelError(f"{name!r} cannot be working at age {checked:g}: its life is {life}")
-    return checked
+def _listing(kind: str, members: Sequence[Component | Group | Copies]) -> str:
+    blocks = [member.block if isinstance(member, Copies) else member for member in members[:3]]
+    names = [repr(block.name) if block.name else f"{block.kind}(...)" for block in blocks]
+    return f"{kind}({', '.join(names)}{', ...' if len(members) > 3 else ''})"

@@ -5,11 +5,12 @@ Where it cannot be lifted out of copies, they are unfolded, since they all share
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from rbd.errors import LimitError
 from rbd.limit import current_limits
-from rbd.model.gates import Gate, all_of
+from rbd.model.gates import Gate, Part, Shock, Vote, all_of
+from rbd.model.rules import LoadSharing, Network, Policy, Standby
 from rbd.model.structure import Cause, Node
 from rbd.support.walks import below
 
@@ -23,12 +24,9 @@ class _Lifted(NamedTuple):
 def place_causes(top: Gate) -> Gate:
     """Give a leaf to each cause that fails no repaired part. Others stay with their parts."""
     gates = list(below(top))
-    repaired = {gate.cause for gate in gates if gate.restored}
-    leaves = {
-        gate.cause: Gate("cause", gate.cause.system, life=gate.cause.life, cause=gate.cause)
-        for gate in gates
-        if gate.cause is not None and gate.cause not in repaired
-    }
+    repaired = {cause for gate in gates if gate.restored for cause in gate.causes}
+    unrepaired = (cause for gate in gates for cause in gate.causes if cause not in repaired)
+    leaves = {cause: Gate(Shock(cause), cause.system) for cause in unrepaired}
 
     def struck(gate: Gate, causes: frozenset[Cause]) -> Gate:
         ordered = [leaf for cause, leaf in leaves.items() if cause in causes]
@@ -37,9 +35,9 @@ def place_causes(top: Gate) -> Gate:
     lifted: dict[Gate, _Lifted] = {}
     for gate in gates:
         if not gate.members:
-            own = gate.cause is not None and gate.cause in leaves
-            fatal = frozenset([gate.cause] if gate.cause and own else [])
-            lifted[gate] = _Lifted(replace(gate, cause=None) if own else gate, fatal, frozenset())
+            kept = tuple(cause for cause in gate.causes if cause in repaired)
+            leaf = replace(gate, rule=gate.part._replace(causes=kept))
+            lifted[gate] = _Lifted(leaf, frozenset(gate.causes) - repaired, frozenset())
             continue
         fatal = _fatal_to(gate, [lifted[member].fatal for member in gate.members])
         members, copies, inside = [], [], frozenset[Cause]()
@@ -57,20 +55,28 @@ def place_causes(top: Gate) -> Gate:
 
 
 def _fatal_to(gate: Gate, of_members: list[frozenset[Cause]]) -> frozenset[Cause]:
-    if gate.kind == "system":
-        return frozenset(c for c in of_members[0] if c.system is not gate.node and not gate.halts)
-    if gate.is_series:
-        return frozenset[Cause]().union(*of_members)
     common = frozenset.intersection(*of_members)
-    if common and gate.kind != "vote":
-        # A shock changes the duty of parts that work elsewhere too, so it must stay inside.
-        shares = any(len(node.parents) > 1 for node in below(gate.node) if node is not gate.node)
-        return frozenset() if shares or gate.kind == "network" else common
-    return common
+    match rule := gate.rule:
+        case Policy():
+            return frozenset(c for c in common if c.system is not gate.node and not gate.halts)
+        case Vote():
+            return frozenset[Cause]().union(*of_members) if gate.is_series else common
+        case Standby() | LoadSharing():
+            # A shock changes the duty of parts that work elsewhere too, so it must stay inside.
+            inside = (node for node in below(gate.node) if node is not gate.node)
+            return frozenset() if common and any(len(n.parents) > 1 for n in inside) else common
+        case Network() | Part() | Shock():
+            return frozenset()
+        case _:
+            assert_never(rule)
 
 
 def _unfold(top: Gate, copied: Node, count: int, shared: frozenset[Cause]) -> list[Gate]:
-    gates = [gate for gate in below(top) if not (gate.kind == "cause" and gate.cause in shared)]
+    gates = [
+        gate
+        for gate in below(top)
+        if not (isinstance(gate.rule, Shock) and gate.rule.cause in shared)
+    ]
     most = current_limits().blocks // 10
     if len(gates) * count > most:
         raise LimitError(

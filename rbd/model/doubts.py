@@ -7,7 +7,10 @@ from itertools import islice, pairwise
 import networkx as nx
 
 from rbd.errors import ModelWarning
+from rbd.model.gates import part_of
+from rbd.model.rules import Network, Standby
 from rbd.model.structure import Node, Structure
+from rbd.model.topology import Topology
 
 _MOST_OF_A_KIND = 10
 
@@ -28,7 +31,7 @@ def _fixed_backups(structure: Structure) -> Iterator[str]:
     """Parts with a fixed probability that are redundant with a repaired part."""
     if not structure.is_repairable:
         return
-    fixed = [node for node in structure.components if node.options["life"].axis == "none"]
+    fixed = [node for node in structure.components if node.behaviour.life.axis == "none"]
     if not fixed:
         return
     backed_up = _backed_up(structure, fixed)
@@ -36,14 +39,15 @@ def _fixed_backups(structure: Structure) -> Iterator[str]:
     nearest: dict[Node, tuple[Node, Node]] = {}
     for group in reversed(structure.nodes):
         for member in group.members:
-            if len(member.parents) > 1 or group.kind == "network" or group in entangled:
+            if len(member.parents) > 1 or isinstance(group.rule, Network) or group in entangled:
                 entangled.add(member)
             if (group, member) in backed_up:
                 nearest[member] = group, backed_up[group, member]
             elif group in nearest:
                 nearest.setdefault(member, nearest[group])
     for part in fixed:
-        if part not in nearest or not part.life.reliability() or not part.life.unreliability():
+        life = part_of(part).life
+        if part not in nearest or not life.reliability() or not life.unreliability():
             continue
         found = _confirmed_backup(part, backed_up) if part in entangled else nearest[part]
         if found:
@@ -80,11 +84,11 @@ def _backed_up(structure: Structure, fixed: list[Node]) -> dict[tuple[Node, Node
 
 def _redundant_sets(group: Node) -> list[list[Node]]:
     """The sets of a group's members that stand in for each other."""
-    if group.kind != "network":
+    if not isinstance(group.rule, Network):
         return [list(group.members)] if group.required < group.size else []
     # The ways through a network pass a row of meshes, joined at places that every way needs.
-    places = _places(group)
-    ends = group.options["topology"].source, group.options["topology"].target
+    places = _places(group, group.rule.topology)
+    ends = group.rule.topology.source, group.rule.topology.target
     plain = places.to_undirected(as_view=True)
     way = list(pairwise(nx.shortest_path(plain, *ends)))
     meshes = [set[object](mesh) for mesh in nx.biconnected_components(plain)]
@@ -97,9 +101,8 @@ def _redundant_sets(group: Node) -> list[list[Node]]:
     return [[m for m in group.members if m in members] for members in redundant if members]
 
 
-def _places(network: Node) -> "nx.DiGraph[object]":
+def _places(network: Node, topology: Topology) -> "nx.DiGraph[object]":
     """A network's junctions and links, all as nodes, each with its ``member`` or None."""
-    topology = network.options["topology"]
     members: dict[int | None, Node] = dict(enumerate(network.members))
     places: nx.DiGraph[object] = nx.DiGraph()
     for place, slot in topology.junctions:
@@ -127,9 +130,9 @@ def _confirmed_backup(
 
 def _is_down(group: Node, down: set[Node]) -> bool:
     """Whether the group fails with these members, one copy of each."""
-    if group.kind != "network":
+    if not isinstance(group.rule, Network):
         return group.size - sum(member in down for member in group.members) < group.required
-    places, topology = _places(group), group.options["topology"]
+    places, topology = _places(group, group.rule.topology), group.rule.topology
     places.remove_nodes_from([place for place in places if places.nodes[place]["member"] in down])
     ends = topology.source, topology.target
     return not (all(end in places for end in ends) and nx.has_path(places, *ends))
@@ -148,7 +151,7 @@ def _members_first(node: Node) -> list[Node]:
 
 def _shared_reserves(structure: Structure) -> Iterator[str]:
     """Blocks that wait in reserve in several standby groups."""
-    groups = [node for node in structure.nodes if node.kind == "standby"]
+    groups = [node for node in structure.nodes if isinstance(node.declared, Standby)]
     if len(groups) < 2:
         return
     on_duty = {group: _duty_units(group) for group in groups}

@@ -1,16 +1,24 @@
 """The logic of a system as gates, which the engines are free to rearrange."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import Any
+from typing import NamedTuple, TypeAlias, assert_never
 
-from rbd.laws.derived import HAS_FAILED, NEVER_FAILS
+from rbd.laws.derived import HAS_FAILED, NEVER_FAILS, aged, hazard_share, is_memoryless
 from rbd.laws.lifetime import Lifetime
+from rbd.laws.standard import Constant
 from rbd.model.addresses import Addresses
-from rbd.model.structure import DYNAMIC, Cause, Node, Structure
+from rbd.model.behaviour import Behaviour
+from rbd.model.fields import LABEL, WITH_REPAIR, Handled, without
+from rbd.model.rules import KOfN, LoadSharing, Network, Parallel, Policy, Series, Standby
+from rbd.model.structure import Cause, Node, Structure
 from rbd.support.walks import below
+
+_VOTES = Handled("a vote", {Series: [], Parallel: [], KOfN: ["k"]})
+_INSTANT = Constant(value=0)
+HELD = {"working": Behaviour(NEVER_FAILS), "failed": Behaviour(HAS_FAILED)}
 
 
 class Question(Enum):
@@ -19,26 +27,47 @@ class Question(Enum):
     AVAILABILITY = auto()  # parts are repaired for ever
 
 
+class Part(NamedTuple):
+    """A leaf that fails by a life of its own, with only such behaviour as bears on the question."""
+
+    behaviour: Behaviour
+    share: float = 1.0  # of its hazard, that common causes leave to it
+    causes: tuple[Cause, ...] = ()  # the shocks that fail it, and that have no leaf of their own
+    owner: Node | None = None  # the system whose policy it follows
+
+    @property
+    def life(self) -> Lifetime:
+        return hazard_share(aged(self.behaviour.life, self.behaviour.age), self.share)
+
+    @property
+    def renewed_life(self) -> Lifetime:
+        return hazard_share(self.behaviour.life, self.share)
+
+
+class Shock(NamedTuple):
+    """A leaf for a common cause."""
+
+    cause: Cause
+
+
+@dataclass(frozen=True, slots=True)
+class Vote:
+    """Series, parallel or k-of-n; or, for cut sets alone, what stands for a dynamic ``group``."""
+
+    required: int
+    group: "Gate | None" = None
+
+
+GateRule: TypeAlias = Part | Shock | Vote | Standby | LoadSharing | Network | Policy
+
+
 @dataclass(eq=False, slots=True, repr=False)
 class Gate:
-    """A leaf (``part``, ``cause``) or a rule over members.
-
-    The rules are ``vote`` (``required`` members must work), ``standby``, ``load_sharing``,
-    ``network``, and ``system``, whose one member has a repair policy or a common cause.
-    """
-
-    kind: str
+    rule: GateRule
     node: Node
     members: Sequence["Gate"] = ()
     copies: Sequence[int] = ()  # for each member; 0 if it is a member as itself
-    required: int = 1
-    life: Lifetime = NEVER_FAILS
-    restored: bool = False  # a part that comes back after it fails
-    owner: Node | None = None  # the system whose policy a part follows
-    halts: bool = False  # a system in which nothing fails while it is down
-    cause: Cause | None = None  # what a cause leaf stands for, or a shock that fails a part
     numbers: dict[Node, int] | None = None  # which copy a leaf is, of those that were unfolded
-    detail: Any = None  # what an engine has compiled for the gate
 
     @property
     def counts(self) -> list[int]:
@@ -49,24 +78,76 @@ class Gate:
         return sum(self.copies) + self.copies.count(0)
 
     @property
+    def required(self) -> int | None:
+        """How many members must work, if it goes by their number."""
+        if isinstance(self.rule, Part | Shock):
+            return None
+        return self.rule.required if isinstance(self.rule, Vote) else self.rule.needed(self.size)
+
+    @property
     def is_series(self) -> bool:
-        return self.kind == "vote" and self.required == self.size
+        return self.rule == Vote(self.size)
 
     @property
     def is_parallel(self) -> bool:
-        return self.kind == "vote" and self.required == 1
+        return self.rule == Vote(1)
+
+    @property
+    def is_dynamic(self) -> bool:
+        """Whether it changes how its members age, or depends on their history."""
+        return not isinstance(self.rule, Part | Shock | Vote) and (
+            not self.rule.is_static or self.halts
+        )
+
+    @property
+    def halts(self) -> bool:
+        """Whether it is a system in which nothing fails while it is down."""
+        return isinstance(self.rule, Policy) and not self.rule.fails_while_down
+
+    @property
+    def part(self) -> Part:
+        """A leaf as the engines follow it: a shock is then a part that is never repaired."""
+        if isinstance(self.rule, Shock):
+            return Part(Behaviour(self.rule.cause.life))
+        assert isinstance(self.rule, Part)
+        return self.rule
+
+    @property
+    def life(self) -> Lifetime:
+        return self.part.life
+
+    @property
+    def restored(self) -> bool:
+        return isinstance(self.rule, Part) and self.rule.behaviour.is_restored
+
+    @property
+    def causes(self) -> tuple[Cause, ...]:
+        return self.rule.causes if isinstance(self.rule, Part) else ()
 
     def leaves(self) -> list["Gate"]:
         return [gate for gate in below(self) if not gate.members]
 
     def __repr__(self) -> str:
-        if self.kind == "cause" and self.cause:
-            return f"common cause {self.cause.name!r}"
+        if isinstance(self.rule, Shock):
+            return f"common cause {self.rule.cause.name!r}"
         return repr(self.node)
 
 
+def require(handled: Handled, gates: Iterable[Gate]) -> None:
+    """Refuse gates that set a field which the solver does not handle."""
+    for gate in gates:
+        if isinstance(gate.rule, Part):
+            handled.require(gate.rule.behaviour, gate)
+            for cause in gate.rule.causes:
+                handled.require(cause.declared, cause.name)
+        elif isinstance(gate.rule, Shock):
+            handled.require(gate.rule.cause.declared, gate.rule.cause.name)
+        elif not isinstance(gate.rule, Vote):
+            handled.require(gate.rule, gate)
+
+
 def all_of(node: Node, members: Sequence[Gate]) -> Gate:
-    return Gate("vote", node, members, [0] * len(members), len(members))
+    return Gate(Vote(len(members)), node, members, [0] * len(members))
 
 
 def count_uses(top: Gate) -> Counter[Gate]:
@@ -79,10 +160,10 @@ def leaf_label(addresses: Addresses, leaf: Gate, copies: Sequence[int] = ()) -> 
     unfolded = leaf.numbers or {}
     folded = [scope for scope in leaf.node.scopes() if scope not in unfolded][::-1]
     numbers = {**unfolded, **dict(zip(folded, copies, strict=False))}
-    if leaf.kind == "cause" and leaf.cause:
-        return addresses.label(leaf.node, numbers, leaf.cause.name)
+    if isinstance(leaf.rule, Shock):
+        return addresses.label(leaf.node, numbers, leaf.rule.cause.name)
     label = addresses.label(leaf.node, numbers)
-    return f"{label}/switch" if leaf.kind == "switch" else label
+    return f"{label}/switch" if leaf.node.members else label
 
 
 def to_gates(structure: Structure, question: Question) -> Gate:
@@ -91,79 +172,60 @@ def to_gates(structure: Structure, question: Question) -> Gate:
     with_repair = question is not Question.LIFE
     gates: dict[Node, Gate] = {}
     for node in structure.nodes:
+        # What is in series with all the rest is never repaired before the first failure.
+        is_repaired = with_repair and node not in in_series
         if not node.members:
-            gate = Gate("part", node, life=node.life, cause=node.cause)
-            if with_repair:
-                # A part in series with all the rest is never repaired before the first failure.
-                gate.restored = node.is_restored and node not in in_series
-                gate.owner = next(iter(structure.owners[node]))
-        else:
-            members = [gates[member] for member in node.members]
-            copies = [member.copies for member in node.members]
-            gate = Gate(_rule(node, with_repair), node, members, copies, node.required)
-            if gate.kind == "system" and with_repair and not node.options["fails_while_down"]:
-                gate.halts = node not in in_series and _can_fail_while_down(members[0])
-        gates[node] = gate
+            owner = next(iter(structure.owners[node])) if with_repair else None
+            gates[node] = Gate(part_of(node, is_repaired, owner), node)
+            continue
+        members = [gates[member] for member in node.members]
+        rule = _rule(node, with_repair)
+        is_idle = isinstance(rule, Policy) and not rule.fails_while_down
+        if is_idle and not (is_repaired and _can_fail_while_down(members[0])):
+            rule = replace(node.policy, fails_while_down=True)
+        gates[node] = Gate(rule, node, members, [member.copies for member in node.members])
     return gates[structure.root]
 
 
-def pinned(top: Gate, leaf: Gate, works: bool, numbers: Mapping[Node, int]) -> Gate:
-    """The gates with one leaf held to a state, in the copies that ``numbers`` picks.
-
-    A part that works has no failures of its own, but is still struck by its common cause, and is
-    then repaired. A cause that stays with its parts is held through them.
-    """
-    gates, life = list(below(top)), NEVER_FAILS if works else HAS_FAILED
-    if leaf in gates:
-        is_struck = works and leaf.kind == "part" and leaf.cause is not None
-        changed = {leaf: replace(leaf, life=life, restored=leaf.restored and is_struck)}
-    else:
-        changed = {
-            part: replace(part, cause=None)
-            if works
-            else replace(part, cause=None, life=life, restored=False)
-            for part in gates
-            if part.cause is leaf.cause
-        }
-    picked = set(leaf.node.scopes())
-    for gate in gates:
-        if any(member in changed for member in gate.members):
-            runs = []
-            for member, count in zip(gate.members, gate.copies, strict=True):
-                if member in changed and count and member.node in picked:
-                    before = numbers.get(member.node, 0)
-                    split = [(member, before), (changed[member], 1), (member, count - before - 1)]
-                    runs += [(_cloned(block), length) for block, length in split if length]
-                else:
-                    runs.append((changed.get(member, member), count))
-            changed[gate] = replace(gate, members=[m for m, _ in runs], copies=[n for _, n in runs])
-    return changed[top]
+def part_of(node: Node, is_repaired: bool = True, owner: Node | None = None) -> Part:
+    """What makes no difference is dropped, so that parts which behave alike are equal."""
+    behaviour = node.behaviour
+    if behaviour.state:
+        return Part(HELD[behaviour.state], 1.0, node.causes, owner)
+    if not is_repaired:
+        behaviour = without(behaviour, WITH_REPAIR)
+    elif behaviour.test_interval and behaviour.repair == _INSTANT:
+        behaviour = replace(behaviour, repair=None)
+    if behaviour.age and is_memoryless(behaviour.life):
+        behaviour = replace(behaviour, age=0.0)
+    share = 1 - sum(cause.declared.beta for cause in node.causes) if node.causes else 1.0
+    return Part(behaviour, share, node.causes, owner)
 
 
-def _cloned(top: Gate) -> Gate:
-    """Runs of copies share nothing, so each needs gates of its own."""
-    clones: dict[Gate, Gate] = {}
-    for gate in below(top):
-        clones[gate] = replace(gate, members=[clones[member] for member in gate.members])
-    return clones[top]
-
-
-def _rule(node: Node, with_repair: bool) -> str:
-    options = node.options
-    if node.kind == "system":
-        kept = options["common_causes"] or (with_repair and node.has_policy)
-        return "system" if kept else "vote"
-    if node.kind in DYNAMIC:
-        is_hot = options.get("dormancy") == options.get("switch") == 1
-        return "vote" if is_hot or options.get("exponent") == 0 else node.kind
-    return "network" if node.kind == "network" else "vote"
+def _rule(node: Node, with_repair: bool) -> GateRule:
+    """A rule is a vote only if it equals one in every field, those to come included."""
+    match rule := node.rule:
+        case Series() | Parallel() | KOfN():
+            _VOTES.require(rule, node)
+            return Vote(rule.needed(node.size))
+        case Standby(required):
+            return Vote(required) if rule == Standby(required, dormancy=1) else rule
+        case LoadSharing(required):
+            return Vote(required) if rule == LoadSharing(required, exponent=0) else rule
+        case Network():
+            return rule
+        case Policy():
+            rule = without(rule if with_repair else without(rule, WITH_REPAIR), LABEL)
+            return Vote(1) if rule == Policy(queue=rule.queue) else rule
+        case _:
+            assert_never(rule)
 
 
 def _in_series(structure: Structure) -> set[Node]:
     """The nodes whose failure is at once the system's, by a path of series groups."""
     found = {structure.root}
     for node in reversed(structure.nodes):
-        if node in found and node.kind != "network" and node.members and node.required == node.size:
+        if node in found and node.members and node.rule.needed(node.size) == node.size:
             found.update(node.members)
     return found
 

@@ -1,16 +1,15 @@
 """A system in a known state: copies are split so that one of them can differ from the rest."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
 from rbd.errors import ModelError
 from rbd.laws.derived import is_memoryless
 from rbd.model.addresses import Addresses
-from rbd.model.blocks import Component, Copies, Group, Member
-from rbd.model.policy import system_group
-from rbd.model.rebuild import ATTRIBUTES, make_block
+from rbd.model.blocks import Component, Copies, Group
+from rbd.model.rules import Standby
 from rbd.model.structure import Node, Structure
 from rbd.support import checks
 from rbd.support.walks import Call, below, unwind
@@ -61,10 +60,9 @@ def given(
             facts += _facts(addresses, address, "state", state)
 
     top = _Variant(facts)
-    reserve = {n for g in structure.nodes if g.kind == "standby" for n in _ageing_reserve(g)}
+    reserve = {n for g in structure.nodes for n in _ageing_reserve(g)}
     unwind(_build(structure.root.members[0], top, reserve))
-    settings = {key: structure.root.options[key] for key in ("name", *ATTRIBUTES["system"])}
-    return system_group(top.built[structure.root.members[0]], **settings)
+    return Group(structure.root.rule, (top.built[structure.root.members[0]],), structure.root.name)
 
 
 def _listed(parts: Any) -> list[Any]:
@@ -96,35 +94,36 @@ def _facts(addresses: Addresses, address: Any, attribute: str, value: Any) -> It
 
 def _ageing_reserve(group: Node) -> Iterator[Node]:
     """The components that may have waited, and whose age is thus not that of their group."""
-    if group.options["dormancy"] < 1:
+    if isinstance(group.declared, Standby) and group.declared.dormancy < 1:
         position = 0
         for unit in group.members:
             position += unit.count
             if position > group.required:
                 parts = (part for part in below(unit) if not part.members)
-                yield from (part for part in parts if not is_memoryless(part.options["life"]))
+                yield from (part for part in parts if not is_memoryless(part.behaviour.life))
 
 
 def _build(node: Node, variant: _Variant, reserve: set[Node]) -> Call[None]:
     """Build the node into ``variant.built``."""
-    attributes = dict(node.options)
-    members: dict[Hashable, Member] = {}
-    for position, member in enumerate(node.members):
+    if not node.members:
+        known = _known(node, variant.facts, node in reserve)
+        variant.built[node] = Component(node.name_or_key, **vars(node.behaviour) | known)
+        return
+    members: list[Component | Group | Copies] = []
+    for member in node.members:
         if not member.copies:
             if member not in variant.built:
                 yield _build(member, variant, reserve)
-            members[position] = variant.built[member]
+            members.append(variant.built[member])
             continue
         for first, count in _runs(member, variant.facts):
             run = _Variant([f for f in variant.facts if f.numbers.get(member, first) == first])
             yield _build(member, run, reserve)
             block = run.built[member]
             if isinstance(block, Group) and block.name is None and count < member.copies:
-                block = Group(block.kind, block.members, member.key, block.options)
-            members[position, first] = Copies(block, count)
-    if not node.members:
-        attributes |= _known(node, variant.facts, node in reserve)
-    variant.built[node] = make_block(node.key, attributes, members)
+                block = replace(block, name=member.key)
+            members.append(Copies(block, count))
+    variant.built[node] = Group(node.rule, tuple(members), node.name)
 
 
 def _runs(copied: Node, facts: list[_Fact]) -> list[tuple[int, int]]:
@@ -142,7 +141,7 @@ def _known(component: Node, facts: list[_Fact], may_have_waited: bool) -> dict[s
                 raise ModelError(f"{fact.address!r} is given as both failed and working")
             last[fact.attribute] = fact
     known = {attribute: fact.value for attribute, fact in last.items()}
-    if "state" in known or "state" in component.options:
+    if "state" in known or component.behaviour.state:
         known["age"] = 0.0
     elif may_have_waited and "age" in last and last["age"].blanket and last["age"].value:
         raise ModelError(

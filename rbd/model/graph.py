@@ -8,14 +8,17 @@ and all that lies below it is copied.
 
 import warnings
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn, TypeAlias
 
 import networkx as nx
 
 from rbd.errors import LimitError, ModelError, ModelWarning
 from rbd.limit import current_limits
+from rbd.model.behaviour import Behaviour
 from rbd.model.blocks import Component, Copies, Group
+from rbd.model.fields import attributes
+from rbd.model.rules import Network, Parallel, Policy, Rule, Series
 from rbd.support.walks import Call, unwind
 
 Graph: TypeAlias = "nx.DiGraph[str]"
@@ -77,7 +80,7 @@ class _Builder:
         if isinstance(block, Group):
             if block.name is None:
                 key = id(block)
-            elif block.kind == "system":
+            elif isinstance(block.rule, Policy):
                 key = ("system", block.name)
         node = scope.placed.setdefault(key, len(self.blocks))
         if node < len(self.blocks):
@@ -105,7 +108,7 @@ class _Builder:
             else:
                 block, count, inner = member, 0, scope
             target, is_new = self._place(block, inner)
-            if group.kind == "network":
+            if isinstance(group.rule, Network):
                 self.positions.setdefault(node, {})[position] = target
             elif target in edges:
                 target = self._repeat(group, target)
@@ -120,12 +123,12 @@ class _Builder:
         block = self.blocks[member]
         problem = f"{group!r} lists {block.name or block!r} twice, and one name is one thing"
         remedy = "for several, use copies() or give each its own name"
-        if group.kind in ("standby", "load_sharing"):
+        if not group.rule.is_static:
             raise ModelError(f"{problem}; {remedy}")
         _warn(f"{problem}; {remedy}")
-        if group.kind != "k_of_n":
+        if isinstance(group.rule, Series | Parallel):
             return member
-        self.blocks.append(Group("series", (block,)))  # a second vote needs a second edge
+        self.blocks.append(Group(Series(), (block,)))  # a second vote needs a second edge
         self.edges.append({member: 0})
         return len(self.blocks) - 1
 
@@ -141,7 +144,7 @@ class _Builder:
         for node, block in enumerate(self.blocks):
             key = block.name
             if key is None or owners[key] != node:
-                stem = key or getattr(block, "kind", "")
+                stem = key or block.kind
                 used[stem] = max(used[stem], int(key is not None))
                 while key in owners or key is None:
                     used[stem] += 1
@@ -151,8 +154,8 @@ class _Builder:
         return keys
 
 
-def build_graph(system: Group) -> Graph:
-    """The frozen graph of a system. Its name and settings are the graph's own attributes."""
+def build_graph(system: Group) -> tuple[Graph, list[Behaviour | Rule]]:
+    """A system's frozen graph, whose own attributes are its settings; and what each node says."""
     builder = _Builder()
     (root,) = system.members
     assert not isinstance(root, Copies)
@@ -161,30 +164,26 @@ def build_graph(system: Group) -> Graph:
 
     graph: Any = nx.DiGraph()
     graph.node_attr_dict_factory = graph.edge_attr_dict_factory = _Attributes
-    graph.graph = _SealedAttributes(name=system.name, **system.options)
+    graph.graph = _SealedAttributes(name=system.name, **attributes(system.rule))
     graph.add_nodes_from(keys)
-    for node, (key, attributes) in enumerate(graph.nodes.data()):
-        block = builder.blocks[node]
-        _describe(block, attributes)
+    said = [_said(builder, node) for node in range(len(keys))]
+    for (key, data), block, value in zip(graph.nodes.data(), builder.blocks, said, strict=True):
+        data["kind"] = value.kind
+        data.update(attributes(value))
         if key != block.name:
-            attributes["name"] = block.name
-        if node in builder.positions:
-            slots = {member: slot for slot, member in enumerate(builder.edges[node])}
-            labels = {place: slots[member] for place, member in builder.positions[node].items()}
-            attributes["topology"] = attributes["topology"].relabelled(labels)
-        attributes.__class__ = _SealedAttributes
+            data["name"] = block.name
+        data.__class__ = _SealedAttributes
     graph.add_edges_from(
         (keys[group], keys[member], {"copies": count}) if count else (keys[group], keys[member])
         for group, edges in enumerate(builder.edges)
         for member, count in edges.items()
     )
     for node, (_, members) in enumerate(graph.adjacency()):
-        for slot, attributes in enumerate(members.values()):
+        for slot, data in enumerate(members.values()):
             if node in builder.positions:
-                attributes["slot"] = slot
-            attributes.__class__ = _SealedAttributes
-    frozen: Graph = nx.freeze(graph)
-    return frozen
+                data["slot"] = slot
+            data.__class__ = _SealedAttributes
+    return nx.freeze(graph), said
 
 
 def contents(graph: Graph) -> tuple[object, ...]:
@@ -192,14 +191,18 @@ def contents(graph: Graph) -> tuple[object, ...]:
     return graph.graph, list(graph.nodes.data()), list(graph.edges.data())
 
 
-def _describe(block: Component | Group, attributes: dict[str, Any]) -> None:
-    if isinstance(block, Group):
-        attributes.update(block.options, kind=block.kind)
-        return
-    attributes.update(kind="component", life=block.life, repair=block.repair)
-    if block.test_interval or block.age or block.state:
-        known = {"test_interval": block.test_interval, "age": block.age, "state": block.state}
-        attributes.update({key: value for key, value in known.items() if value})
+def _said(builder: _Builder, node: int) -> Behaviour | Rule:
+    block = builder.blocks[node]
+    if isinstance(block, Component):
+        behaviour = object.__new__(Behaviour)  # at a third of the cost of calling it
+        vars(behaviour).update(vars(block))
+        del vars(behaviour)["name"]
+        return behaviour
+    if isinstance(block.rule, Network):
+        slots = {member: slot for slot, member in enumerate(builder.edges[node])}
+        labels = {place: slots[member] for place, member in builder.positions[node].items()}
+        return replace(block.rule, topology=block.rule.topology.relabelled(labels))
+    return block.rule
 
 
 def _same(first: Component | Group, second: Component | Group) -> bool:
@@ -211,7 +214,7 @@ def _same(first: Component | Group, second: Component | Group) -> bool:
             continue
         compared.add((id(a), id(b)))
         if isinstance(a, Group) and isinstance(b, Group):
-            if (a.kind, a.name, a.options) != (b.kind, b.name, b.options):
+            if (a.rule, a.name) != (b.rule, b.name):
                 return False
             if len(a.members) != len(b.members):
                 return False

@@ -1,46 +1,15 @@
 """Networks: blocks on the nodes and links of any graph."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 import networkx as nx
 
 from rbd.errors import ModelError, suggestion
-from rbd.model.blocks import Block, Component, Group, check_name
-
-
-class Topology(NamedTuple):
-    """Where a network's members sit. A member is None at a place that never fails.
-
-    It is a position among the members; in the graph, the ``slot`` of the edge to the member.
-    """
-
-    junctions: tuple[tuple[str, Any], ...]
-    links: tuple[tuple[str, str, Any], ...]
-    source: str
-    target: str
-    directed: bool
-
-    def relabelled(self, labels: Mapping[Any, Any]) -> "Topology":
-        """The same topology, its members replaced by their ``labels``."""
-        labels = {**labels, None: None}
-        return self._replace(
-            junctions=tuple((place, labels[member]) for place, member in self.junctions),
-            links=tuple((a, b, labels[member]) for a, b, member in self.links),
-        )
-
-    def members(self) -> list[Any]:
-        """The member at each place that has one; a member may come more than once."""
-        return [place[-1] for place in (*self.junctions, *self.links) if place[-1] is not None]
-
-    def to_networkx(self, blocks: Mapping[Any, object]) -> "nx.MultiGraph[str]":
-        """A graph as ``network`` takes it, given the block of each member."""
-        graph: nx.MultiGraph[str] = nx.MultiDiGraph() if self.directed else nx.MultiGraph()
-        for place, member in self.junctions:
-            graph.add_node(place, block=blocks.get(member))
-        for a, b, member in self.links:
-            graph.add_edge(a, b, block=blocks.get(member))
-        return graph
+from rbd.model.blocks import Block, Component, Group
+from rbd.model.fields import check_name
+from rbd.model.rules import Network
+from rbd.model.topology import Topology
 
 
 def network(
@@ -55,7 +24,7 @@ def network(
         with that block; one without never fails.
     """
     if name is not None:
-        check_name(name, "a network")
+        check_name(name, "the name of a network")
     title = f"network {name!r}" if name else "a network"
     if not isinstance(graph, nx.Graph):
         raise ModelError(f"{title} needs a NetworkX graph, not {graph!r:.80}")
@@ -95,7 +64,7 @@ def network(
     if not members:
         raise ModelError(f"{title} is empty: no node or edge has a 'block' attribute")
     topology = Topology(junctions, links, labels[source], labels[target], graph.is_directed())
-    return Group("network", tuple(members), name, {"topology": topology})
+    return Group(Network(topology), tuple(members), name)
 
 
 def _labels(places: Iterable[Hashable]) -> dict[Hashable, str]:

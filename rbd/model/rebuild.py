@@ -1,36 +1,19 @@
 """A graph, perhaps edited by hand, back to blocks. The blocks' own checks validate it."""
 
-import inspect
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import networkx as nx
 
 from rbd.errors import ModelError, suggestion
-from rbd.model import blocks
-from rbd.model.blocks import Component, Group, Member
-from rbd.model.network import Topology, network
-from rbd.model.policy import system_group
+from rbd.model.behaviour import Behaviour
+from rbd.model.blocks import Component, Group, Member, copies, make_group, system_group
+from rbd.model.fields import declared
+from rbd.model.network import network
+from rbd.model.rules import RULES, Network, Policy, Rule
+from rbd.model.topology import Topology
 
-_GROUPS: dict[str, Callable[..., Group]] = {
-    "series": blocks.series,
-    "parallel": blocks.parallel,
-    "standby": blocks.standby,
-    "load_sharing": blocks.load_sharing,
-}
-
-# The attributes that a node of each kind may have, beside `kind` and `name`.
-ATTRIBUTES: dict[str, tuple[str, ...]] = {
-    "component": ("life", "repair", "test_interval", "age", "state"),
-    "series": (),
-    "parallel": (),
-    "k_of_n": ("k",),
-    "standby": ("required", "dormancy", "switch"),
-    "load_sharing": ("required", "exponent"),
-    "network": ("topology",),
-    "system": tuple(inspect.signature(system_group).parameters)[2:],
-}
-_REQUIRED = {"component": "life", "k_of_n": "k", "network": "topology"}
+KINDS: dict[str, type[Behaviour | Rule]] = {Behaviour.kind: Behaviour, **RULES}
 
 
 def rebuild(graph: "nx.DiGraph[Any]") -> Group:
@@ -56,65 +39,65 @@ def rebuild(graph: "nx.DiGraph[Any]") -> Group:
         members: dict[Hashable, Member] = {}
         for member, edge in graph.adj[node].items():
             _refuse_unknown(edge, ("copies", "slot"), f"the edge from {node!r} to {member!r}")
-            place = edge.get("slot") if graph.nodes[node].get("kind") == "network" else member
+            place = edge.get("slot") if graph.nodes[node].get("kind") == Network.kind else member
             if not isinstance(place, Hashable) or place is None or place in members:
                 raise ModelError(
                     f"the edge from network {node!r} to {member!r} needs a 'slot' of its own"
                 )
             count = edge.get("copies")
-            members[place] = built[member] if count is None else blocks.copies(built[member], count)
-        built[node] = make_block(node, graph.nodes[node], members)
-    _refuse_unknown(graph.graph, ("name", *ATTRIBUTES["system"]), "the graph")
-    settings = {key: graph.graph[key] for key in ATTRIBUTES["system"] if key in graph.graph}
+            members[place] = built[member] if count is None else copies(built[member], count)
+        built[node] = _block(node, graph.nodes[node], members)
+    _refuse_unknown(graph.graph, ("name", *declared(Policy)), "the graph")
+    settings = {key: graph.graph[key] for key in declared(Policy) if key in graph.graph}
     return system_group(built[roots[0]], graph.graph.get("name") or None, **settings)
 
 
-def make_block(
+def _block(
     key: Hashable, attributes: Mapping[str, Any], members: Mapping[Hashable, Member]
 ) -> Component | Group:
     """The block of one node, given the blocks of its members by their keys."""
     kind = attributes.get("kind")
-    if not isinstance(kind, str) or kind not in ATTRIBUTES:
+    if not isinstance(kind, str) or kind not in KINDS:
         raise ModelError(
-            f"node {key!r} needs a kind from {', '.join(ATTRIBUTES)}, not {kind!r}"
-            f"{suggestion(kind, ATTRIBUTES)}"
+            f"node {key!r} needs a kind from {', '.join(KINDS)}, not {kind!r}"
+            f"{suggestion(kind, KINDS)}"
         )
-    _refuse_unknown(attributes, ("kind", "name", *ATTRIBUTES[kind]), f"{kind} {key!r}")
-    options = {name: attributes[name] for name in ATTRIBUTES[kind] if name in attributes}
-    if kind in _REQUIRED and _REQUIRED[kind] not in options:
-        raise ModelError(f"{kind} {key!r} needs the attribute {_REQUIRED[kind]!r}")
+    fields = declared(KINDS[kind])
+    _refuse_unknown(attributes, ("kind", "name", *fields), f"{kind} {key!r}")
+    values = {name: attributes[name] for name in fields if name in attributes}
+    for field in fields.values():
+        if field.is_required and field.name not in values:
+            raise ModelError(f"{kind} {key!r} needs the attribute {field.name!r}")
     name = _name(str(key), attributes)
-    if kind == "component":
+    if kind not in RULES:
         if members:
             raise ModelError(f"component {key!r} cannot have members: {list(members)}")
-        return Component(name or str(key), **options)
+        return Component(name or str(key), **values)
     try:
-        return make_group_of(kind, name, options, members)
+        return group_of(RULES[kind], name, values, members)
     except ModelError as error:
         if name is not None:
             raise
         raise ModelError(f"node {key!r}: {error}") from None
 
 
-def make_group_of(
-    kind: str, name: str | None, options: dict[str, Any], members: Mapping[Hashable, Member]
+def group_of(
+    cls: type[Rule], name: str | None, values: dict[str, Any], members: Mapping[Hashable, Member]
 ) -> Group:
-    if kind == "k_of_n":
-        return blocks.k_of_n(options["k"], *members.values(), name=name)
-    if kind == "system":
+    if cls is Policy:
         if len(members) != 1:
             raise ModelError(f"system {name!r} needs one member, not {len(members)}")
-        return system_group(next(iter(members.values())), name, **options)
-    if kind == "network":
-        topology = options["topology"]
-        if not isinstance(topology, Topology):
-            raise ModelError(f"the topology of network {name!r} must come from rbd.network()")
-        if stray := set(topology.members()) ^ set(members):
-            raise ModelError(
-                f"network {name!r} and its topology disagree on the slots {sorted(map(str, stray))}"
-            )
-        return network(topology.to_networkx(members), topology.source, topology.target, name=name)
-    return _GROUPS[kind](*members.values(), name=name, **options)
+        return system_group(next(iter(members.values())), name, **values)
+    if cls is not Network:
+        return make_group(cls, members.values(), name, **values)
+    topology = values["topology"]
+    if not isinstance(topology, Topology):
+        raise ModelError(f"the topology of network {name!r} must come from rbd.network()")
+    if stray := set(topology.members()) ^ set(members):
+        raise ModelError(
+            f"network {name!r} and its topology disagree on the slots {sorted(map(str, stray))}"
+        )
+    return network(topology.to_networkx(members), topology.source, topology.target, name=name)
 
 
 def _name(key: str, attributes: Mapping[str, Any]) -> str | None:
@@ -126,9 +109,12 @@ def _name(key: str, attributes: Mapping[str, Any]) -> str | None:
 
 def _refuse_unknown(attributes: Mapping[str, Any], known: tuple[str, ...], owner: str) -> None:
     """Users may hang their own data on a graph, but a near miss would be ignored in silence."""
-    ours = {name for names in ATTRIBUTES.values() for name in names} | {"copies", "count"}
     for key in attributes:
         if key not in known:
             hint = suggestion(key, (name for name in known if len(name) > 4), cutoff=0.7)
-            if hint or key in ours:
+            if (
+                hint
+                or key in ("copies", "count")
+                or any(key in declared(c) for c in KINDS.values())
+            ):
                 raise ModelError(f"{owner} cannot have the attribute {key!r}{hint}")

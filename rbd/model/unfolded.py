@@ -8,6 +8,7 @@ from rbd.errors import LimitError
 from rbd.laws.base import Law
 from rbd.limit import current_limits
 from rbd.model.gates import Gate
+from rbd.model.rules import Policy
 from rbd.model.structure import Cause, Node
 from rbd.support.walks import Call, unwind
 
@@ -24,12 +25,12 @@ class Subsystem:
     @property
     def crews(self) -> int | None:
         """The number of crews, if a part can ever have to wait for one."""
-        crews: int | None = self.node.options["crews"]
+        crews = self.node.policy.crews
         return crews if crews and crews < sum(part.size for part in self.repaired) else None
 
     @property
     def by_priority(self) -> bool:
-        return bool(self.node.options["queue"] == "priority")
+        return self.node.policy.queue == "priority"
 
 
 @dataclass(eq=False, slots=True)
@@ -46,11 +47,11 @@ class Item:
 
     @property
     def repair(self) -> Law | None:
-        return self.gate.node.repair if self.gate.restored else None
+        return self.gate.part.behaviour.repair
 
     @property
     def test_interval(self) -> float | None:
-        return self.gate.node.test_interval if self.gate.restored else None
+        return self.gate.part.behaviour.test_interval
 
 
 class Run(NamedTuple):
@@ -88,7 +89,7 @@ class Unfolded:
         if gate in placed:
             return placed[gate]
         item = placed[gate] = Item(gate, {**numbers, **gate.numbers} if gate.numbers else numbers)
-        if gate.kind == "system":
+        if isinstance(gate.rule, Policy):
             subsystems = {
                 **subsystems,
                 gate.node: Subsystem(gate.node, item if gate.halts else None),
@@ -116,22 +117,19 @@ class Unfolded:
                     spans.append(range(start, len(self.items)))
             if run.sorted and len(spans) > 1:
                 self.symmetries.append(spans)
-        if gate.kind == "part":
+        if not gate.members:
             self._enrol(item, subsystems)
         item.index = len(self.items)
         self.items.append(item)
         return item
 
     def _enrol(self, part: Item, subsystems: dict[Node, Subsystem]) -> None:
-        gate = part.gate
-        if gate.owner is not None:
-            part.subsystem = self._subsystem(gate.owner, subsystems)
+        if (owner := part.gate.part.owner) is not None:
+            part.subsystem = self._subsystem(owner, subsystems)
             if part.repair is not None:
                 part.subsystem.repaired.append(part)
-        if gate.cause is not None:
-            self._subsystem(gate.cause.system, subsystems).shocks.setdefault(gate.cause, []).append(
-                part
-            )
+        for cause in part.gate.causes:
+            self._subsystem(cause.system, subsystems).shocks.setdefault(cause, []).append(part)
 
     def _subsystem(self, system: Node, subsystems: dict[Node, Subsystem]) -> Subsystem:
         if system not in subsystems and system not in self._outer_subsystems:

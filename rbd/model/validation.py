@@ -3,21 +3,21 @@
 from rbd.errors import ModelError, UnsupportedError
 from rbd.laws.lifetime import Axis
 from rbd.model.addresses import Addresses
+from rbd.model.behaviour import CommonCause
+from rbd.model.blocks import Group
 from rbd.model.doubts import warn_of_doubts
-from rbd.model.graph import Graph
-from rbd.model.policy import CommonCause
 from rbd.model.structure import Cause, Node, Structure
 
 
-def compile_graph(graph: Graph) -> Structure:
+def compile_system(system: Group) -> Structure:
     """Index a system's graph and check it as a whole."""
-    structure = Structure(graph)
+    structure = Structure(system)
     structure.unit = _unit(structure)
     structure.axis = _axis(structure)
     _refuse_names_of_copies(structure)
-    for system in structure.systems:
-        for declared in system.options["common_causes"]:
-            structure.causes.append(_resolve(declared, system, structure))
+    for node in structure.systems:
+        for declared in node.policy.common_causes:
+            structure.causes.append(_resolve(declared, node, structure))
     warn_of_doubts(structure)
     return structure
 
@@ -36,10 +36,10 @@ def require_repair(structure: Structure, what: str) -> None:
 def check_policies(structure: Structure) -> None:
     """Refuse a model in which it is not clear how a part is repaired."""
     for node in structure.components:
-        if node.is_restored and node.options["life"].axis in ("none", "damage"):
+        if node.is_restored and node.behaviour.life.axis in ("none", "damage"):
             raise UnsupportedError(
                 f"{node!r} is repaired, so its life must be a law of time, "
-                f"not {node.options['life']}"
+                f"not {node.behaviour.life}"
             )
         owners = structure.owners[node]
         if len(owners) > 1 and any(owner.has_policy for owner in owners):
@@ -59,7 +59,7 @@ def _refuse_names_of_copies(structure: Structure) -> None:
 
 
 def _unit(structure: Structure) -> str | None:
-    systems = {system.options["unit"]: system for system in structure.systems}
+    systems = {system.policy.unit: system for system in structure.systems}
     systems.pop(None, None)
     if len(systems) > 1:
         (a, first), (b, second) = list(systems.items())[:2]
@@ -71,13 +71,13 @@ def _unit(structure: Structure) -> str | None:
 
 
 def _axis(structure: Structure) -> Axis:
-    users: dict[Axis, Node] = {node.options["life"].axis: node for node in structure.components}
+    users: dict[Axis, Node] = {node.behaviour.life.axis: node for node in structure.components}
     users.pop("none", None)
     if "damage" in users and len(users) > 1:
         other = users.get("time") or users["cycles"]
         raise ModelError(
             f"mixed axes: {users['damage']!r} has a law of damage and {other!r} a law of "
-            f"{other.options['life'].axis}; convert the first with UnifiedDamage.in_time(life)"
+            f"{other.behaviour.life.axis}; convert the first with UnifiedDamage.in_time(life)"
         )
     if "cycles" in users:
         in_cycles = (structure.unit or "").casefold() in ("cycle", "cycles")
@@ -100,7 +100,7 @@ def _resolve(declared: CommonCause, system: Node, structure: Structure) -> Cause
     ):
         raise ModelError(f"two different things are named {declared.name!r}, one a common cause")
     addresses = Addresses(structure)
-    cause = Cause(declared.name, declared.beta, system, [])
+    cause = Cause(declared, system, [])
     for address in declared.members:
         try:
             found = addresses.find(address, within=system)
@@ -109,21 +109,21 @@ def _resolve(declared: CommonCause, system: Node, structure: Structure) -> Cause
         for node, numbers in found:
             if node.members or numbers:
                 raise ModelError(f"{title}: {address!r} must be a component, with all its copies")
-            if node.cause is not None:
+            if node.causes:
                 raise ModelError(
-                    f"{title}: {node!r} is in common cause {node.cause.name!r} already"
+                    f"{title}: {node!r} is in common cause {node.causes[0].name!r} already"
                 )
-            node.cause = cause
+            node.causes = (cause,)
             cause.members.append(node)
     if sum(node.copies_within(system) for node in cause.members) < 2:
         raise ModelError(f"{title} needs at least two members")
     first = cause.members[0]
     for node in cause.members:
-        if node.options["life"] != first.options["life"]:
+        if node.behaviour.life != first.behaviour.life:
             raise ModelError(
                 f"{title}: the beta factor needs one life law, but {first.name!r} has "
-                f"{first.options['life']} and {node.name!r} has {node.options['life']}"
+                f"{first.behaviour.life} and {node.name!r} has {node.behaviour.life}"
             )
-        if node.options.get("state") == "working":
-            node.cause = None  # held working, so no shock fails it
+        if node.behaviour.state == "working":
+            node.causes = ()  # held working, so no shock fails it
     return cause

@@ -29,7 +29,7 @@ def allocation_free(function: Function) -> Function:
 
 
 def subroutine(function: Function, **options: Any) -> Function:
-    """As ``allocation_free``, for one that only compiled code calls. It is cached with its caller."""
+    """As ``allocation_free``, for one that only compiled code calls, and is cached with."""
     options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast("Function", numba.njit(error_model="numpy", **options)(function))
 

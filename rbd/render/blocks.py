@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from rbd.errors import LimitError, ModelError, suggestion
 from rbd.limit import current_limits
-from rbd.model.structure import DYNAMIC, Node, Structure
+from rbd.model.rules import KOfN, LoadSharing, Network, Parallel, Policy, Rule, Series, Standby
+from rbd.model.structure import Node, Structure
 from rbd.render import pieces, words
 from rbd.render.colors import Coloring
 from rbd.render.drawing import ALARM, INK, MUTED, Drawing, Line, extent, label, new_drawing, wrapped
@@ -16,7 +17,7 @@ from rbd.support.walks import Call, unwind
 from rbd.system import System, structure_of
 
 _FRAME_FILLS = ("#f5f7fa", "#e9eef4")
-_RELATIONS = {"series": "in series", "parallel": "in parallel"}
+_RELATIONS: dict[Rule, str] = {Series(): "in series", Parallel(): "in parallel"}
 
 
 def block_diagram(
@@ -29,7 +30,7 @@ def block_diagram(
     body = unwind(_Builder(structure, unfold, coloring).piece(structure.root.members[0], _Place()))
     whole = pieces.chain([_terminal("in"), body, _terminal("out")])
     unit = f"unit of time: {system.unit}" if system.unit else ""
-    if notes := "; ".join(filter(None, [unit, words.policy_text(structure.root)])):
+    if notes := "; ".join(filter(None, [unit, words.rule_text(structure.root)])):
         whole.below += 6
         pieces.captioned(whole, [Line(notes, 9, MUTED)])
     if coloring:
@@ -77,7 +78,7 @@ class _Builder:
             return inner
         title = wrapped(Line(f"{node.name or ''}{place.suffix}".strip(), 10, bold=True), 60)
         if node.has_policy:
-            title += [Line(part, 8, MUTED) for part in words.policy_text(node).split("; ")]
+            title += [Line(part, 8, MUTED) for part in words.rule_text(node).split("; ")]
         return pieces.framed(inner, title, _FRAME_FILLS[place.frames % 2])
 
     def _tally(self, node: Node) -> None:
@@ -89,36 +90,40 @@ class _Builder:
             )
 
     def _group(self, node: Node, place: _Place) -> Call[Piece]:
-        if node.kind == "network":
-            topology, placed = node.options["topology"], []
+        rule = node.rule
+        if isinstance(rule, Network):
+            topology, placed = rule.topology, []
             for position in topology.members():
                 placed.append((yield self.piece(node.members[position], place)))
             return network_piece(topology, placed)
         branches, position = [], 0
         for member, suffix, count in self._runs(node):
-            is_stacked = count < member.count and node.kind != "series"
+            is_stacked = count < member.count and not isinstance(rule, Series)
             piece = yield self.piece(
                 member,
                 _Place(suffix, place.frames, place.rows * (member.count if is_stacked else 1)),
             )
-            in_reserve = node.kind == "standby" and position >= node.required
+            in_reserve = isinstance(rule, Standby) and position >= rule.required
             branches.append((pieces.stacked(piece) if count > 1 else piece, in_reserve))
             position += count
-        if node.kind in ("series", "system"):
+        if isinstance(rule, Series | Policy):
             return pieces.chain([piece for piece, _ in branches])
         if len(branches) == 1 and node.size > 1:
             more = pieces.text([Line(f"{node.size - 1} more", 8, MUTED)])
             branches.append(
                 (pieces.single(more.width + 8, more.height + 4, **more.attributes), True)
             )
-        start = _switch() if node.kind == "standby" else pieces.junction()
-        votes = node.kind in ("k_of_n", "load_sharing")
-        whole = pieces.rails(start, branches, _voter(node) if votes else pieces.junction())
-        return (
-            pieces.captioned(whole, [Line(words.rule_text(node), 8, MUTED)])
-            if node.kind in DYNAMIC
-            else whole
-        )
+        match rule:
+            case Parallel():
+                whole = pieces.rails(pieces.junction(), branches, pieces.junction())
+            case KOfN() | LoadSharing():
+                whole = pieces.rails(pieces.junction(), branches, _voter(node))
+            case Standby():
+                whole = pieces.rails(_switch(), branches, pieces.junction())
+            case _:
+                assert_never(rule)
+        caption = words.rule_text(node)
+        return pieces.captioned(whole, [Line(caption, 8, MUTED)]) if caption else whole
 
     def _runs(self, group: Node) -> Iterator[tuple[Node, str, int]]:
         """Each thing that is drawn in a group: its node, its suffix and its number of copies."""
@@ -136,21 +141,21 @@ class _Builder:
                 span = f"[{numbers[0]}–{numbers[-1]}]" if runs[name] > 1 else ""
                 yield (
                     member,
-                    f"{span} ×{member.copies} {_RELATIONS.get(group.kind, '')}".rstrip(),
+                    f"{span} ×{member.copies} {_RELATIONS.get(group.rule, '')}".rstrip(),
                     member.copies,
                 )
 
     def _block(self, node: Node, place: _Place) -> Piece:
         is_one_copy = place.suffix.endswith("]")
         notes = [
-            words.law_text(node.options["life"], not is_one_copy),
+            words.law_text(node.behaviour.life, not is_one_copy),
             *words.component_notes(node),
         ]
         notes += ["shared: one part, drawn more than once"] * (len(node.parents) > 1)
         lines = wrapped(Line(f"{node.name}{place.suffix}"), 40)
         in_one_row = place.rows > 12 and len(lines) == 1 and len(notes) <= 2
         lines += [part for note in notes for part in wrapped(Line(note, 8, MUTED), 44)]
-        paint, state = {"class": f"part part-{self._numbers[node]}"}, node.options.get("state")
+        paint, state = {"class": f"part part-{self._numbers[node]}"}, node.behaviour.state
         if state == "failed":
             lines.append(Line("FAILED", 9, ALARM, bold=True))
             paint |= {"color": ALARM, "penwidth": "2", "style": "dashed,filled"}

@@ -6,8 +6,8 @@ import numpy as np
 
 from rbd.errors import ModelError, suggestion
 from rbd.exact.importance import MEASURES
-from rbd.laws.derived import aged
 from rbd.model.addresses import Addresses
+from rbd.model.gates import part_of
 from rbd.model.structure import Node
 from rbd.support import checks
 from rbd.system import System, structure_of
@@ -19,9 +19,7 @@ _RAMP = np.array([(255, 252, 228), (254, 226, 150), (253, 174, 97), (244, 115, 8
 
 def own_unreliability(component: Node, time: float) -> float:
     """By the component's law, in service all the time and with its common cause included."""
-    if "state" in component.options:
-        return component.life.unreliability()
-    return aged(component.options["life"], component.options.get("age", 0.0)).unreliability(time)
+    return part_of(component)._replace(share=1).life.unreliability(time)
 
 
 class Coloring:

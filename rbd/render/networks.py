@@ -5,7 +5,7 @@ from typing import Any
 
 import networkx as nx
 
-from rbd.model.network import Topology
+from rbd.model.topology import Topology
 from rbd.render.drawing import MUTED, Line, new_drawing, positions
 from rbd.render.pieces import Piece, Wire, captioned, junction, single, straight
 

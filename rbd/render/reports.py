@@ -187,7 +187,7 @@ def _tips(system: System, summary: Summary) -> Iterator[str]:
     addresses, importance = Addresses(structure), summary.every_part
     when = summary.when(summary.importance_at)
     for node in structure.components:
-        lines = [str(node.name), str(node.options["life"]), *words.component_notes(node)]
+        lines = [str(node.name), str(node.behaviour.life), *words.component_notes(node)]
         if importance is not None:
             part = importance[addresses.label(node)]
             lines.append(f"unreliability{when}: {own_unreliability(node, time):.4g}")

@@ -1,8 +1,15 @@
 """Laws, rules and policies in a few words, for drawings and reports."""
 
+from typing import assert_never
+
 from rbd.laws.adapter import ScipyLaw
 from rbd.laws.base import Law
+from rbd.model.fields import set_fields
+from rbd.model.rules import KOfN, LoadSharing, Network, Parallel, Policy, Series, Standby
 from rbd.model.structure import Node
+
+# Where a field's name and value would not read well.
+_WORDS = {"test_interval": "tested every {}", "fails_while_down": "nothing fails while it is down"}
 
 
 def law_text(law: Law, with_names: bool = True) -> str:
@@ -22,36 +29,41 @@ def law_text(law: Law, with_names: bool = True) -> str:
 
 def component_notes(node: Node) -> list[str]:
     """All that is said of a component but its life and its state."""
-    options, notes = node.options, []
-    if options["repair"] is not None:
-        notes.append(f"repair {law_text(options['repair'])}")
-    if "test_interval" in options:
-        notes.append(f"tested every {options['test_interval']:g}")
-    if "age" in options:
-        notes.append(f"age {options['age']:g}")
-    if node.cause is not None:
-        notes.append(f"common cause {node.cause.name}, β={node.cause.beta:g}")
-    return notes
+    causes = [f"common cause {c.name}, β={c.declared.beta:g}" for c in node.causes]
+    return _phrases(node.behaviour, "life", "state") + causes
 
 
 def rule_text(node: Node) -> str:
-    """What a standby or load-sharing group's symbol does not show."""
-    options = node.options
-    if node.kind == "load_sharing":
-        return f"load sharing, exponent {options['exponent']:g}"
-    warmth = {0: "cold", 1: "hot"}.get(options["dormancy"], f"warm ({options['dormancy']:g})")
-    switch = f", switch {options['switch']:g}" if options["switch"] < 1 else ""
-    return f"{warmth} standby, {node.required} of {node.size} in service{switch}"
+    """What a group's symbol does not show; empty if nothing."""
+    match rule := node.rule:
+        case Series() | Parallel() | KOfN() | Network():
+            return ", ".join(_phrases(rule, "k", "topology"))
+        case LoadSharing():
+            load = f"load sharing, exponent {rule.exponent:g}"
+            return ", ".join([load, *_phrases(rule, "required", "exponent")])
+        case Standby():
+            warmth = {0.0: "cold", 1.0: "hot"}.get(rule.dormancy, f"warm ({rule.dormancy:g})")
+            service = f"{warmth} standby, {rule.required} of {node.size} in service"
+            return ", ".join([service, *_phrases(rule, "required", "dormancy")])
+        case Policy():
+            order = "by priority" if rule.queue == "priority" else "first come first served"
+            plural = "" if rule.crews == 1 else "s"
+            crews = [f"{rule.crews} repair crew{plural}, {order}"] if rule.crews else []
+            return "; ".join(crews + _phrases(rule, "unit", "crews", "queue", "common_causes"))
+        case _:
+            assert_never(rule)
 
 
-def policy_text(system: Node) -> str:
-    """Empty for the default policy."""
-    crews, phrases = system.options["crews"], []
-    if crews:
-        order = (
-            "by priority" if system.options["queue"] == "priority" else "first come first served"
+def _phrases(declared: object, *shown_elsewhere: str) -> list[str]:
+    phrases = []
+    for field, value in set_fields(declared):
+        text = (
+            law_text(value)
+            if isinstance(value, Law)
+            else f"{value:g}"
+            if isinstance(value, float)
+            else value
         )
-        phrases.append(f"{crews} repair crew{'s' * (crews > 1)}, {order}")
-    if not system.options["fails_while_down"]:
-        phrases.append("nothing fails while it is down")
-    return "; ".join(phrases)
+        if field.name not in shown_elsewhere:
+            phrases.append(_WORDS.get(field.name, f"{field.name} {{}}").format(text))
+    return phrases

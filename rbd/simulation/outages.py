@@ -126,7 +126,7 @@ class Outages:
 
     @cached_property
     def crews(self) -> list[tuple[int, Indices, int]]:
-        """For the subsystems where parts may wait: the crews, each part's kind, and how many such."""
+        """For subsystems where parts may wait: the crews, each part's kind, and how many such."""
         subsystems, found = self._program.subsystems, Counter[tuple[int, tuple[int, ...]]]()
         for subsystem in subsystems[
             subsystems["crews"] < subsystems["parts_end"] - subsystems["parts"]

@@ -1,7 +1,7 @@
 """A system as the arrays of records that the simulator runs on."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
@@ -9,8 +9,12 @@ from rbd.errors import ModelError
 from rbd.laws.derived import aged, hazard_share, is_memoryless
 from rbd.laws.lifetime import Lifetime
 from rbd.model.addresses import Addresses
-from rbd.model.gates import Question, to_gates
+from rbd.model.behaviour import Behaviour, CommonCause
+from rbd.model.fields import Handled
+from rbd.model.gates import Part, Question, Shock, Vote, part_of, require, to_gates
+from rbd.model.rules import LoadSharing, Network, Policy, Standby
 from rbd.model.structure import Cause, Node, Structure
+from rbd.model.topology import Topology
 from rbd.model.unfolded import Item, Subsystem, Unfolded
 from rbd.model.validation import check_policies
 from rbd.simulation.records import (
@@ -31,10 +35,24 @@ from rbd.simulation.sampling import QuantileTables
 from rbd.support import checks
 from rbd.support.walks import below
 
+_HANDLED = Handled(
+    "the simulator",
+    {
+        Behaviour: ["life", "repair", "test_interval", "age"],
+        Standby: ["required", "dormancy", "switch"],
+        LoadSharing: ["required", "exponent"],
+        Network: ["topology"],
+        Policy: ["crews", "queue", "fails_while_down", "common_causes"],
+        CommonCause: ["members", "beta"],
+    },
+)
+
 
 def shortest_repair(structure: Structure) -> tuple[float, Lifetime | None]:
     """The least median of the repairs that take any time, and its law."""
-    laws = dict.fromkeys(node.repair for node in structure.components if node.repair)
+    laws = dict.fromkeys(
+        filter(None, (part_of(node).behaviour.repair for node in structure.components))
+    )
     # A law may have half its mass at zero, and only one that has all of it there is instant.
     medians = [
         (float(law.life((1 + law.unreliability(0.0)) / 2)), law)
@@ -50,8 +68,9 @@ def compile_program(
     """The program, and the names under which it assigns blame."""
     if repair:
         check_policies(structure)
-    model = Unfolded(to_gates(structure, Question.AVAILABILITY if repair else Question.LIFE))
-    compiler = _Compiler(model, Addresses(structure), replace_at)
+    top = to_gates(structure, Question.AVAILABILITY if repair else Question.LIFE)
+    require(_HANDLED, below(top))
+    compiler = _Compiler(Unfolded(top), Addresses(structure), replace_at)
     return compiler.program(), list(compiler.blames)
 
 
@@ -114,20 +133,20 @@ class _Compiler:
         )
 
     def _part(self, part: Item) -> None:
-        node, number = part.gate.node, self._numbers[part]
+        node, own, number = part.gate.node, part.gate.part, self._numbers[part]
         if node in self._described:  # another copy of it
             self._items[number] = self._items[self._described[node]]
         else:
             self._described[node] = number
-            record, is_held = self._items[number], "state" in node.options
+            record, is_held = self._items[number], node.behaviour.state
             record["first_life"], record["life"] = map(
-                self._tables.add, (node.life, node.renewed_life)
+                self._tables.add, (own.life, own.renewed_life)
             )
-            record["wears"] = not is_memoryless(node.renewed_life)
+            record["wears"] = not is_memoryless(own.renewed_life)
             record["interval"] = part.test_interval or 0
             record["replace_at"] = np.inf if is_held else self._ages.get(node, np.inf)
-            record["first_age"] = node.options.get("age", 0)
-            record["starts_failed"] = node.life.unreliability(0.0) == 1
+            record["first_age"] = node.behaviour.age
+            record["starts_failed"] = own.life.unreliability(0.0) == 1
             without_law = (AT_ONCE if self._is_renewed(part) else NO_REPAIR, 0, 0)
             record["repair"] = self._tables.add(part.repair) if part.repair else without_law
             record["blame"] = self._blame(self._addresses.label(node))
@@ -137,17 +156,17 @@ class _Compiler:
 
     def _is_renewed(self, part: Item) -> bool:
         node = part.gate.node
-        return part.gate.restored or (node in self._ages and "state" not in node.options)
+        return part.gate.restored or (node in self._ages and not node.behaviour.state)
 
     def _partners(self, cause: Cause, parts: list[Item]) -> list[Item | None]:
         """The members that have a clock of shocks each; or None, for the cause's one clock."""
-        if is_memoryless(cause.members[0].options["life"]) or not any(map(self._is_renewed, parts)):
+        if is_memoryless(cause.members[0].behaviour.life) or not any(map(self._is_renewed, parts)):
             return [None]
         return list(parts)
 
     def _shock(self, number: int, subsystem: Subsystem, cause: Cause, partner: Item | None) -> None:
         record, parts = self._items[number], subsystem.shocks[cause]
-        law: Lifetime = cause.members[0].options["life"]
+        law: Lifetime = cause.members[0].behaviour.life
         record["kind"], record["subsystem"], record["replace_at"] = (
             SHOCK,
             self._subsystems[subsystem],
@@ -156,13 +175,16 @@ class _Compiler:
         if partner is None:
             first, recurs = cause.life, any(map(self._is_renewed, parts))
         else:
-            age = record["first_age"] = partner.gate.node.options.get("age", 0)
-            first, recurs = hazard_share(aged(law, age), cause.beta), True
+            age = record["first_age"] = partner.gate.node.behaviour.age
+            first, recurs = hazard_share(aged(law, age), cause.declared.beta), True
             record["partner"] = self._numbers[partner]
             self._items[self._numbers[partner]]["partner"] = number
         record["first_life"] = self._tables.add(first)
-        record["life"] = self._tables.add(hazard_share(law, cause.beta))
-        record["repair"], record["beta"] = (AT_ONCE if recurs else NO_REPAIR, 0, 0), cause.beta
+        record["life"] = self._tables.add(hazard_share(law, cause.declared.beta))
+        record["repair"], record["beta"] = (
+            (AT_ONCE if recurs else NO_REPAIR, 0, 0),
+            cause.declared.beta,
+        )
         if (subsystem, cause) not in self._struck:
             self._struck[subsystem, cause] = self._listed(parts)
         record["reach"], record["reach_end"] = self._struck[subsystem, cause]
@@ -170,27 +192,36 @@ class _Compiler:
 
     def _group(self, group: Item, first_edge: int) -> None:
         record, gate = self._items[self._numbers[group]], group.gate
-        kinds = {"standby": STANDBY, "load_sharing": LOAD_SHARING, "network": NETWORK}
-        record["kind"], record["required"] = kinds.get(gate.kind, VOTE), gate.required
+        record["required"] = gate.required or 1
         record["members"], record["members_end"] = first_edge, first_edge + len(group.members)
-        for option in ("dormancy", "switch", "exponent"):
-            record[option] = gate.node.options.get(option, 0)
-        if gate.halts or record["kind"] in (STANDBY, LOAD_SHARING):
+        match rule := gate.rule:
+            case Vote() | Policy() | Part() | Shock():
+                record["kind"] = VOTE
+            case Standby():
+                record["kind"] = STANDBY
+                record["dormancy"], record["switch"] = rule.dormancy, rule.switch
+            case LoadSharing():
+                record["kind"], record["exponent"] = LOAD_SHARING, rule.exponent
+            case Network():
+                record["kind"] = NETWORK
+            case _:
+                assert_never(rule)
+        if gate.is_dynamic:
             # All whose speed it can change, groups before their members.
             reach = sorted((self._numbers[item] for item in below(group)), reverse=True)[1:]
             own = enumerate(self._shocks, len(self._model.parts))
             reach += [number for number, (subsystem, _, _) in own if subsystem.halting is group]
             record["reach"], record["reach_end"] = self._span(reach)
-        if gate.kind == "network":
-            record["places"], record["places_end"] = self._network(group)
+        if isinstance(rule, Network):
+            record["places"], record["places_end"] = self._network(group, rule.topology)
 
-    def _network(self, group: Item) -> tuple[int, int]:
+    def _network(self, group: Item, topology: Topology) -> tuple[int, int]:
         """Its arcs in fours: from, to, and the items of the link and of the place it leads to."""
-        topology = group.gate.node.options["topology"]
         items: dict[int | None, int] = {i: self._numbers[m] for i, m in enumerate(group.members)}
         items[None] = NONE
         members = dict(topology.junctions)
-        arcs = [(None, topology.source, NONE, items[members[topology.source]])]
+        arcs: list[tuple[str | None, str, int, int]] = []
+        arcs.append((None, topology.source, NONE, items[members[topology.source]]))
         for a, b, link in topology.links:
             for start, end in [(a, b), (b, a)][: 1 if topology.directed else 2]:
                 arcs.append((start, end, items[link], items[members[end]]))
@@ -216,7 +247,7 @@ def _replacement_ages(addresses: Addresses, replace_at: Mapping[str, float]) -> 
     ages = {}
     for name, age in replace_at.items():
         for node, numbers in addresses.find(name):
-            if node.members or numbers or node.options["life"].axis in ("none", "damage"):
+            if node.members or numbers or node.behaviour.life.axis in ("none", "damage"):
                 raise ModelError(
                     f"replace_at: {name!r} must be a component that ages, with all its copies"
                 )

@@ -119,7 +119,7 @@ def weak_points(
 def _copies(structure: Structure) -> dict[str, int]:
     """How many there are of each part and cause that is ranked; a held part is not."""
     addresses = Addresses(structure)
-    parts = [node for node in structure.components if "state" not in node.options]
+    parts = [node for node in structure.components if not node.behaviour.state]
     return {addresses.label(node): node.copies_within() for node in parts} | {
         addresses.label(cause.system, name=cause.name): cause.system.copies_within()
         for cause in structure.causes

@@ -11,6 +11,7 @@ from rbd.errors import REFUSALS, ModelError, suggestion
 from rbd.laws.derived import is_memoryless
 from rbd.limit import Deadline
 from rbd.model.addresses import Addresses
+from rbd.model.rules import Series, Standby
 from rbd.model.structure import Node, Structure
 from rbd.results import Result, Table
 from rbd.support import checks
@@ -181,12 +182,15 @@ def _chosen_block(structure: Structure, name: str) -> Node:
     if name not in structure.by_key:
         raise ModelError(f"there is no block {name!r}{suggestion(name, structure.by_key)}")
     node, addresses = structure.by_key[name], Addresses(structure)
-    if node.copies and node.parents[0].kind == "series":
+    if node.copies and isinstance(node.parents[0].rule, Series):
         raise ModelError(f"the copies of {name!r} are in series, so more of them is no redundancy")
     namesakes = [other for other in structure.nodes if node.name and other.name == node.name]
     if any(
         other.parents == node.parents
-        or (other.kind == node.kind and addresses.place(other) == addresses.place(node))
+        or (
+            type(other.declared) is type(node.declared)
+            and addresses.place(other) == addresses.place(node)
+        )
         for other in namesakes
         if other is not node
     ):
@@ -224,23 +228,26 @@ def _more_is_better(node: Node, with_repair: bool) -> bool:
     reserves behind it wait longer. It is not where it raises the load that survivors take on,
     needs one more take-over that may fail, takes a crew, or keeps a halting system running.
     """
-    struck = [part for part in below(node) if part.cause]
-    if with_repair and not all(is_memoryless(part.options["life"]) for part in struck):
+    struck = [part for part in below(node) if part.causes]
+    if with_repair and not all(is_memoryless(part.behaviour.life) for part in struck):
         return False  # the shock follows the members' ages
     above, stack = set[Node](), [node]
     while stack:
         new = set(stack.pop().parents) - above
         above |= new
         stack += new
-    for group in above:
-        if group.kind == "load_sharing" or (with_repair and group.has_policy):
-            return False
-        if group.kind == "standby":
-            parts = (part for part in below(group) if part is not group)
-            is_entangled = any(part.cause or len(part.parents) > 1 for part in parts)
-            if with_repair or group.options["switch"] < 1 or is_entangled:
-                return False
-    return True
+    return all(_gains_from_more(group, with_repair) for group in above)
+
+
+def _gains_from_more(group: Node, with_repair: bool) -> bool:
+    if isinstance(group.rule, Standby):
+        parts = (part for part in below(group) if part is not group)
+        is_entangled = any(part.causes or len(part.parents) > 1 for part in parts)
+        is_plain = group.rule == Standby(group.rule.required, group.rule.dormancy)
+        return is_plain and not with_repair and not is_entangled
+    return (
+        group.rule.is_static and group.rule.is_coherent and not (with_repair and group.has_policy)
+    )
 
 
 def _with_counts(system: System, numbers: Mapping[Node, int]) -> System:

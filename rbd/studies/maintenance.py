@@ -12,6 +12,7 @@ from rbd.errors import ModelError, UnsupportedError
 from rbd.laws.adapter import as_law
 from rbd.laws.base import Law
 from rbd.model.addresses import Addresses
+from rbd.model.fields import KNOWN, without
 from rbd.numerics.quadrature import integrate_many
 from rbd.results import Result, Table
 from rbd.studies.parameters import with_parameters
@@ -91,12 +92,12 @@ def optimal_replacement(
 def _as_new(system: System) -> System:
     """The system without known ages and states; itself if it has none."""
     components = structure_of(system).components
-    used = [node for node in components if "age" in node.options or "state" in node.options]
+    used = [node for node in components if node.behaviour != without(node.behaviour, KNOWN)]
     if not used:
         return system
     graph: Any = system.graph.copy()
     for node in used:
-        graph.nodes[node.key].update(age=0.0, state=None)
+        graph.nodes[node.key].update(vars(without(node.behaviour, KNOWN)))
     return System.from_graph(graph)
 
 
@@ -215,8 +216,8 @@ def longest_test_interval(
         )
         return math.log(max(mean, 1e-300) / target)
 
-    start = math.log(horizon or chosen[0].test_interval or chosen[0].options["life"].life(0.01))
-    short = math.log(min(node.options["life"].life(0.01) for node in chosen))
+    start = math.log(horizon or chosen[0].test_interval or chosen[0].behaviour.life.life(0.01))
+    short = math.log(min(node.behaviour.life.life(0.01) for node in chosen))
     low = high = start
     before = excess(start)
     is_met = before <= 0

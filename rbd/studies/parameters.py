@@ -1,15 +1,16 @@
 """A system's numbers by path, such as ``A1.life.rate``, and the system with some changed."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
 from rbd.errors import ModelError, suggestion
 from rbd.laws.base import Law
 from rbd.model.addresses import Addresses
-from rbd.model.policy import CommonCause
-from rbd.model.rebuild import ATTRIBUTES
+from rbd.model.fields import KNOWN, declared, without
 from rbd.model.structure import Node, Structure
 from rbd.system import System, structure_of
 
@@ -18,7 +19,8 @@ class _Slot(NamedTuple):
     path: str
     attributes: Any  # of a node, an edge or the graph
     attribute: str
-    inner: str | None = None  # a law's parameter, or a common cause's name
+    inner: str | None = None  # a parameter of its law, or a field of one of its items
+    item: str | None = None  # the name of that item
     value: Any = None
 
 
@@ -62,7 +64,9 @@ def _changed(slot: _Slot, value: Any) -> object:
     old = slot.attributes[slot.attribute]
     if isinstance(old, Law):
         return old.replace(**{slot.inner: value})
-    return [CommonCause(c.name, c.members, value) if c.name == slot.inner else c for c in old]
+    return [
+        replace(item, **{slot.inner: value}) if item.name == slot.item else item for item in old
+    ]
 
 
 def _slots(structure: Structure, graph: Any) -> dict[str, list[_Slot]]:
@@ -71,33 +75,32 @@ def _slots(structure: Structure, graph: Any) -> dict[str, list[_Slot]]:
     for key, attributes in [("", graph.graph), *graph.nodes.items()]:
         node = structure.by_key.get(key, structure.root)
         # Copies that `given` has split are still copies of one thing.
-        kin = addresses.place(node), node.options.get("life"), node.options.get("repair")
+        kin = addresses.place(node), None if node.members else without(node.behaviour, KNOWN)
         for slot in _slots_of(node, attributes):
-            owner = node.cause if node.cause and slot.attribute == "life" else kin
-            together[owner, slot.attribute, slot.inner].append(slot)
+            owner = node.causes if node.causes and slot.attribute == "life" else kin
+            together[owner, slot.attribute, slot.inner, slot.item].append(slot)
     slots = {slot.path: same for same in together.values() for slot in same}
     for group, member, edge in graph.edges.data():
         names = (structure.by_key[other].name for other in graph[group] if other != member)
         if "copies" in edge and (structure.by_key[member].name or member) not in names:
             slots[f"{member}.copies"] = [
-                _Slot(f"{member}.copies", edge, "copies", None, edge["copies"])
+                _Slot(f"{member}.copies", edge, "copies", value=edge["copies"])
             ]
     return {"name": [_Slot("name", graph.graph, "name")], **slots}
 
 
 def _slots_of(node: Node, attributes: Any) -> Iterator[_Slot]:
     prefix = f"{node.key}." if node.key else ""
-    for attribute in ATTRIBUTES[node.kind]:
-        value = attributes.get(attribute)
-        if attribute == "common_causes":
-            yield from (
-                _Slot(f"{c.name}.beta", attributes, attribute, c.name, c.beta) for c in value
-            )
+    for name, field in declared(type(node.declared)).items():
+        value = attributes.get(name)
+        if field.is_list:
+            for item, inner in itertools.product(value or (), declared(field.kind).values()):
+                if inner.kind in (int, float):
+                    path, own = f"{item.name}.{inner.name}", getattr(item, inner.name)
+                    yield _Slot(path, attributes, name, inner.name, item.name, own)
             continue
-        yield _Slot(prefix + attribute, attributes, attribute, None, value)
+        yield _Slot(prefix + name, attributes, name, value=value)
         if isinstance(value, Law):
             given = value.parameters.get("arguments") or value.parameters
-            for name in dict.fromkeys([*given, *value.parameter_names()]):
-                yield _Slot(
-                    f"{prefix}{attribute}.{name}", attributes, attribute, name, given.get(name)
-                )
+            for key in dict.fromkeys([*given, *value.parameter_names()]):
+                yield _Slot(f"{prefix}{name}.{key}", attributes, name, key, value=given.get(key))

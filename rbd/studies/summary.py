@@ -250,7 +250,7 @@ def _round_times(system: System, end: float) -> Array:
         return np.zeros(1) if system.axis == "none" else np.arange(1, 11) / 10
     components = structure_of(system).components
     if not 0 < end < math.inf:
-        laws = [node.options["life"] for node in components[:100]]
+        laws = [node.behaviour.life for node in components[:100]]
         lives = [law.life(0.9) for law in laws if law.axis != "none"]
         end = float(np.median([life for life in lives if 0 < life < math.inf] or [1.0]))
     if intervals := [node.test_interval for node in components if node.test_interval]:

@@ -1,7 +1,7 @@
 """Walks over nested things that do not touch Python's recursion limit."""
 
 from collections.abc import Generator, Iterator, Sequence
-from typing import Any, Protocol, Self, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 T = TypeVar("T")
 Call: TypeAlias = Generator[Any, Any, T]
@@ -9,7 +9,7 @@ Call: TypeAlias = Generator[Any, Any, T]
 
 class Nested(Protocol):
     @property
-    def members(self) -> Sequence[Self]: ...
+    def members(self) -> Sequence[Any]: ...
 
 
 N = TypeVar("N", bound=Nested)

@@ -1,0 +1,190 @@
+"""The fields of parts, groups and common causes, each declared once in a frozen dataclass.
+
+Checks, the graph's attributes, files, the schema and parameter paths all follow from them.
+"""
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import MISSING, dataclass
+from functools import cache, cached_property
+from numbers import Real
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from pydantic import TypeAdapter, ValidationError
+
+from rbd.errors import ModelError, UnsupportedError
+from rbd.laws.adapter import as_law
+from rbd.laws.base import Count, Law, NonNegative, Positive, Probability
+
+T = TypeVar("T")
+
+# A field's metadata. One with none of these bears on every figure.
+WITH_REPAIR = {"role": "with repair"}  # it bears on no figure without repair
+KNOWN = {"role": "known"}  # it says what is known of one part today, and `given` sets it
+LABEL = {"role": "label"}  # it bears on no figure
+
+_WANTED: dict[object, str] = {
+    Positive: "a number above 0",
+    NonNegative: "a number, 0 or more",
+    Probability: "a number from 0 to 1",
+    Count: "a whole number from 1 to 1e15",
+    bool: "true or false",
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    """``hint`` is the type of the value, or of each item if it ``is_list``."""
+
+    name: str
+    hint: Any
+    is_list: bool
+    default: Any
+    metadata: Mapping[str, str]
+    is_keyword: bool
+
+    @property
+    def is_required(self) -> bool:
+        return self.default is MISSING
+
+    @cached_property
+    def kind(self) -> type:
+        """The class of a value: a number, text, a truth, a law, or a declared class."""
+        origin = get_origin(self.hint)
+        kind: type = get_args(self.hint)[0] if origin is Annotated else self.hint
+        return str if origin is Literal else kind
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return get_args(self.hint) if get_origin(self.hint) is Literal else ()
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.is_list and self.kind in (int, float, str, bool)
+
+    @cached_property
+    def adapter(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.hint)
+
+    def checked(self, value: Any, owner: str) -> Any:
+        if value is self.default:
+            return value
+        what = f"the {self.name} of {owner}"
+        if not self.is_list:
+            return self._checked(value, what)
+        items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        return tuple(self._checked(item, f"each of {what}") for item in items)
+
+    def _checked(self, value: Any, what: str) -> Any:
+        if self.kind is Law:
+            return as_law(value, what)
+        if self.hint is str:
+            check_name(value, what)
+        if (
+            self.hint is self.kind
+            and self.kind not in (int, float)
+            and isinstance(value, self.kind)
+        ):
+            return value
+        try:
+            if self.kind in (int, float, str):
+                return self.adapter.validate_python(_as_number(value, self.kind), strict=True)
+        except (ValidationError, OverflowError):
+            pass
+        wanted = " or ".join(map(repr, self.choices)) or _WANTED.get(self.hint)
+        raise ModelError(f"{what} must be {wanted or f'a {self.kind.__name__}'}, not {value!r:.80}")
+
+
+def declared(cls: type) -> dict[str, Field]:
+    return _declared(cls)  # mypy takes a class for unhashable, but not a plain `type`
+
+
+@cache
+def _declared(cls: type) -> dict[str, Field]:
+    hints, fields = get_type_hints(cls, include_extras=True), {}
+    for field in dataclasses.fields(cls):
+        hint = hints[field.name]
+        if get_origin(hint) in (Union, UnionType):
+            (hint,) = (choice for choice in get_args(hint) if choice not in (NoneType, Any))
+        is_list = get_origin(hint) is tuple
+        hint = get_args(hint)[0] if is_list else hint
+        is_keyword = field.kw_only is True
+        fields[field.name] = Field(
+            field.name, hint, is_list, field.default, field.metadata, is_keyword
+        )
+    return fields
+
+
+def make(cls: type[T], values: Mapping[str, Any], owner: str) -> T:
+    """With each value checked."""
+    return cls(**{key: declared(cls)[key].checked(value, owner) for key, value in values.items()})
+
+
+def attributes(value: object) -> dict[str, Any]:
+    """As the graph holds them: a keyword-only field appears only where it is set."""
+    own = vars(value)
+    return {
+        name: own[name]
+        for name, field in declared(type(value)).items()
+        if not field.is_keyword or own[name] != field.default
+    }
+
+
+def set_fields(value: object) -> Iterator[tuple[Field, Any]]:
+    """Those that are not at their default."""
+    for field in declared(type(value)).values():
+        if (own := getattr(value, field.name)) != field.default:
+            yield field, own
+
+
+def without(value: T, role: Mapping[str, str]) -> T:
+    """With the fields of this role at their defaults."""
+    cls: type = type(value)
+    defaults, own = _defaults(cls, role["role"]), vars(value)
+    return value if defaults.items() <= own.items() else type(value)(**own | defaults)
+
+
+@cache
+def _defaults(cls: type, role: str) -> dict[str, Any]:
+    return {n: f.default for n, f in declared(cls).items() if f.metadata.get("role") == role}
+
+
+class Handled:
+    """The fields that a solver takes into account. It must be refused any other that is set."""
+
+    def __init__(self, solver: str, fields: Mapping[type, Iterable[str]]) -> None:
+        self._solver = solver
+        self._others = {cls: self._unlisted(cls, set(names)) for cls, names in fields.items()}
+
+    def require(self, value: object, owner: object) -> None:
+        cls = type(value)
+        for field in self._others[cls] if cls in self._others else self._unlisted(cls, set()):
+            if getattr(value, field.name) != field.default:
+                raise UnsupportedError(
+                    f"{self._solver} does not handle the {field.name} of {owner!r}"
+                )
+
+    @staticmethod
+    def _unlisted(cls: type, names: set[str]) -> list[Field]:
+        return [f for f in declared(cls).values() if f.name not in names and f.metadata != LABEL]
+
+
+def check_name(name: object, what: str) -> None:
+    if not isinstance(name, str) or not name.strip():
+        raise ModelError(f"{what} must be text that is not blank, not {name!r}")
+    if not name.isprintable() and any(_is_unwritable(letter) for letter in name):
+        raise ModelError(f"{what}, {name!r}, holds a control character")
+
+
+def _is_unwritable(letter: str) -> bool:
+    """Whether XML, and so SVG, has no way to hold the character."""
+    control = letter < " " and letter not in "\t\n"
+    return control or "\ud800" <= letter <= "\udfff" or letter in "\ufffe\uffff"
+
+
+def _as_number(value: Any, kind: type) -> Any:
+    """NumPy's numbers count, and so does 2.0 as a whole number; a truth does not."""
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return value
+    return int(float(value)) if kind is int and float(value).is_integer() else float(value)

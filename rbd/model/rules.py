@@ -1,0 +1,92 @@
+"""The closed set of rules that a group may have. Each engine has a ``match`` over them."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal, final, get_args
+
+from rbd.laws.base import Count, NonNegative, Probability
+from rbd.model.behaviour import CommonCause
+from rbd.model.fields import LABEL, WITH_REPAIR
+from rbd.model.topology import Topology
+
+
+class _Rule:
+    kind: ClassVar[str]  # its name in the graph and in files
+    is_static: ClassVar[bool]  # the present state of its members alone decides its own
+    is_ordered: ClassVar[bool]  # the order of its members matters
+    is_coherent: ClassVar[bool]  # a member's failure never makes it work
+
+    def __init_subclass__(cls, kind: str, static: bool, ordered: bool, coherent: bool) -> None:
+        cls.kind, cls.is_static, cls.is_ordered, cls.is_coherent = kind, static, ordered, coherent
+
+    def needed(self, size: int) -> int | None:
+        """How many of its members must work; None if it does not go by their number."""
+        return None
+
+
+@final
+@dataclass(frozen=True)
+class Series(_Rule, kind="series", static=True, ordered=False, coherent=True):
+    def needed(self, size: int) -> int:
+        return size
+
+
+@final
+@dataclass(frozen=True)
+class Parallel(_Rule, kind="parallel", static=True, ordered=False, coherent=True):
+    def needed(self, size: int) -> int:
+        return 1
+
+
+@final
+@dataclass(frozen=True)
+class KOfN(_Rule, kind="k_of_n", static=True, ordered=False, coherent=True):
+    k: Count
+
+    def needed(self, size: int) -> int:
+        return self.k
+
+
+@final
+@dataclass(frozen=True)
+class Standby(_Rule, kind="standby", static=False, ordered=True, coherent=True):
+    required: Count = 1
+    dormancy: Probability = 0.0
+    switch: Probability = 1.0
+
+    def needed(self, size: int) -> int:
+        return self.required
+
+
+@final
+@dataclass(frozen=True)
+class LoadSharing(_Rule, kind="load_sharing", static=False, ordered=False, coherent=True):
+    required: Count = 1
+    exponent: NonNegative = 1.0
+
+    def needed(self, size: int) -> int:
+        return self.required
+
+
+@final
+@dataclass(frozen=True)
+class Network(_Rule, kind="network", static=True, ordered=True, coherent=True):
+    topology: Topology
+
+
+@final
+@dataclass(frozen=True)
+class Policy(_Rule, kind="system", static=True, ordered=False, coherent=True):
+    """A system is a group of one member, with all that it says beyond its blocks."""
+
+    unit: str | None = field(default=None, metadata=LABEL)
+    crews: Count | None = field(default=None, metadata=WITH_REPAIR)
+    queue: Literal["fifo", "priority"] = field(default="fifo", metadata=WITH_REPAIR)
+    fails_while_down: bool = field(default=True, metadata=WITH_REPAIR)
+    common_causes: tuple[CommonCause, ...] = ()
+
+    def needed(self, size: int) -> int:
+        return 1
+
+
+Rule = Series | Parallel | KOfN | Standby | LoadSharing | Network | Policy
+RULES: dict[str, type[Rule]] = {rule.kind: rule for rule in get_args(Rule)}
