@@ -268,4 +268,5 @@ def _fit_labels(ax: "Axes") -> None:
 
 def _plain(text: object) -> str:
     """Matplotlib reads dollars as mathematics, and hides a label that starts with a low line."""
-    return str(text).replace("$", r"\$").replace("_", "\u200b_", int(str(text).startswith("_")))
+    escaped = str(text).replace("$", r"\$")
+    return "\u200b" + escaped if escaped.startswith("_") else escaped

@@ -53,7 +53,7 @@ def check(
     check_policies(structure)
     count = structure.component_count
     print(
-        f"{model}: OK, {count:,} component{'s' * (count > 1)}, "
+        f"{model}: OK, {count:,} component{'s' if count > 1 else ''}, "
         f"{'with' if system.is_repairable else 'no'} repair"
     )
 

@@ -13,13 +13,12 @@ def write_prism(chain: MarkovChain) -> str:
         raise UnsupportedError("a PRISM model starts in one state, but this chain starts at random")
     rates, up = chain.generator, set(chain.up)
     lines = ["ctmc", "", "module rbd", f"  s : [0..{max(len(chain) - 1, 1)}] init {starts[0]};"]
-    down = []
+    down = [state for state, label in enumerate(chain.states) if label not in up]
     for state, label in enumerate(chain.states):
         row = slice(rates.indptr[state], rates.indptr[state + 1])
         moves = zip(rates.indices[row].tolist(), rates.data[row].tolist(), strict=True)
         updates = " + ".join(f"{rate!r}:(s'={target})" for target, rate in moves if target != state)
         lines.append(f"  [] s={state} -> {updates or '1:true'}; // {label!a}")
-        down += [state] * (label not in up)
     return "\n".join([*lines, "endmodule", "", f"formula failed = {_any_of(down)};",
                       'label "down" = failed;', 'label "up" = !failed;', ""])  # fmt: skip
 

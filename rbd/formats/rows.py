@@ -46,7 +46,8 @@ def _tidy(rows: Iterator[tuple[int, Sequence[Any]]]) -> Rows:
         ]
         while row and row[-1] == "":
             row.pop()
-        tidy += [(line, row)] * bool(row)
+        if row:
+            tidy.append((line, row))
     return tidy
 
 

@@ -45,7 +45,8 @@ class Sheet:
 
     def texts(self, column: str) -> list[str | None]:
         found = self._cells.get(column, [""] * len(self))
-        return [str(cell).removesuffix(".0" * isinstance(cell, float)) or None for cell in found]
+        texts = (str(c).removesuffix(".0") if isinstance(c, float) else str(c) for c in found)
+        return [text or None for text in texts]
 
     def numbers(self, column: str) -> list[float | None]:
         def parse(cell: Any) -> float:

@@ -108,7 +108,7 @@ class _Rate:
         self._exposure = failed.sum() + suspended.sum()
         self.law: Law = Exponential(rate=failed.size / self._exposure)
         # A test that ends at a set time has, on the whole, got halfway to its next failure.
-        self._count = failed.size + 0.5 * (suspended.max(initial=0) > failed[-1])
+        self._count = failed.size + (0.5 if suspended.max(initial=0) > failed[-1] else 0.0)
 
     def intervals(self, levels: Array) -> dict[str, tuple[float, float]]:
         low, high = scipy.special.gammaincinv(self._count, levels) / self._exposure

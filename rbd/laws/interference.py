@@ -54,7 +54,7 @@ def _overlap(stress: Law, strength: Law) -> tuple[Array, Array]:
     what = f"{stress} against {strength}"
     below, at_zero = stress.unreliability([-_TINY, _TINY])
     totals = (at_zero - below) * np.array(strength.tails(np.zeros(1)))
-    for sign in (1, -1)[: 1 + int(below > 0)]:
+    for sign in (1, -1) if below > 0 else (1,):
         logs = np.log(sign * marks[(sign * marks > _TINY) & (sign * marks < np.inf)])
         edges = np.r_[logs, np.log(_TINY), logs.min(initial=0) - 20, logs.max(initial=0) + 1]
         for side in range(2):

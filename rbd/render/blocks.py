@@ -151,7 +151,8 @@ class _Builder:
             words.law_text(node.behaviour.life, not is_one_copy),
             *words.component_notes(node),
         ]
-        notes += ["shared: one part, drawn more than once"] * (len(node.parents) > 1)
+        if len(node.parents) > 1:
+            notes.append("shared: one part, drawn more than once")
         lines = wrapped(Line(f"{node.name}{place.suffix}"), 40)
         in_one_row = place.rows > 12 and len(lines) == 1 and len(notes) <= 2
         lines += [part for note in notes for part in wrapped(Line(note, 8, MUTED), 44)]

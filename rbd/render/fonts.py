@@ -50,7 +50,8 @@ def start_graphviz() -> None:
 def _font(bold: bool) -> Any:
     from PIL import ImageFont
 
-    return ImageFont.truetype(_folder() / f"DejaVuSans{'-Bold' * bold}.ttf", 100)
+    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
+    return ImageFont.truetype(_folder() / name, 100)
 
 
 def _folder() -> Path:

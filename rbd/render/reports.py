@@ -65,7 +65,7 @@ def _of_system(system: System, summary: Summary, unfold: bool | Iterable[str]) -
     count = structure.component_count
     page = Report(
         system.name or "Reliability report",
-        f"Reliability of a system of {count:,} component{'s' * (count > 1)}",
+        f"Reliability of a system of {count:,} component{'s' if count > 1 else ''}",
     )
     page.figures(_headlines(summary))
     for note in summary.notes:
@@ -162,8 +162,8 @@ def _headlines(summary: Summary) -> Iterator[tuple[str, str]]:
     elif mttf is not None:
         yield headline(mttf, "mean time to failure, with no repair")
     elif fails is not None:
-        what = "probability of failure" + " at full damage" * (summary.axis == "damage")
-        yield headline(by_time(fails)[-1], what, "{:.4g}".format)
+        when = " at full damage" if summary.axis == "damage" else ""
+        yield headline(by_time(fails)[-1], f"probability of failure{when}", "{:.4g}".format)
     if (early := (summary.best("without_repair", "life") or {}).get(0.001)) is not None:
         yield headline(early, "until one in a thousand has failed, with no repair")
     repaired = summary.best("with_repair", "mttf")
@@ -207,7 +207,9 @@ def _add_cut_sets(page: Report, system: System, summary: Summary) -> None:
     for parts, probability in itertools.islice(
         system.ranked_cut_sets(summary.importance_at), _CUT_SETS
     ):
-        names = ", ".join(sorted(parts)[:_NAMED_IN_A_SET]) + ", …" * (len(parts) > _NAMED_IN_A_SET)
+        names = ", ".join(sorted(parts)[:_NAMED_IN_A_SET])
+        if len(parts) > _NAMED_IN_A_SET:
+            names += ", …"
         rows.append((names or "none: the system has failed", len(parts), probability))
     count = system.count_cut_sets()
     total = f"{count:,}" if count < 1e15 else f"about 10^{math.log10(count):.0f}"

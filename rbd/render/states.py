@@ -24,7 +24,8 @@ def state_diagram(chain: MarkovChain) -> Drawing:
     for number, state in enumerate(chain.states):
         text = str(state)
         lines = wrapped(Line(text.replace("; ", ";\n") if len(text) > 18 else text, 10), 28)
-        lines += [Line("start", 8, MUTED)] * bool(starts[number])
+        if starts[number]:
+            lines.append(Line("start", 8, MUTED))
         if state in up:
             drawing.node(f"s{number}", label(lines), fillcolor="white")
         else:

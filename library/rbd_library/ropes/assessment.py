@@ -60,33 +60,21 @@ class Assessment(rbd.Result):
 
     def table(self) -> rbd.Table:
         def span(middle: object, ends: Iterable[object] | None) -> str:
-            return (
-                "-"
-                if middle is None or ends is None
-                else "{} ({} to {})".format(*map(as_text, (middle, *ends)))
-            )
+            if middle is None or ends is None:
+                return "-"
+            return "{} ({} to {})".format(*map(as_text, (middle, *ends)))
 
-        has_dates = any(outlook.date for outlook in self.criteria)
-        columns = [
-            "criterion",
-            "state",
-            "counted",
-            "risk at inspection",
-            f"reached at ({self.axis})",
-            "date",
-        ]
+        reached = f"reached at ({self.axis})"
+        columns = ["criterion", "state", "counted", "risk at inspection", reached]
         rows = [
-            [
-                o.name,
-                o.state,
-                o.counted,
-                span(o.risk, o.risk_interval),
-                span(o.time, o.interval),
-                span(o.date, o.date_interval),
-            ][: 5 + has_dates]
+            [o.name, o.state, o.counted, span(o.risk, o.risk_interval), span(o.time, o.interval)]
             for o in self.criteria
         ]
-        return rbd.Table(columns[: 5 + has_dates], rows)
+        if any(outlook.date for outlook in self.criteria):
+            columns.append("date")
+            for row, outlook in zip(rows, self.criteria, strict=True):
+                row.append(span(outlook.date, outlook.date_interval))
+        return rbd.Table(columns, rows)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The counts, the trend with its band, and where each criterion falls on it."""

@@ -59,7 +59,8 @@ def verdict_of(
         early = "already: count the worst window now"
     else:
         early = f"as early as {when(low, date, log.axis)}"
-        early += ": inspect or withdraw the rope before then" * (low <= 2 * age)
+        if low <= 2 * age:
+            early += ": inspect or withdraw the rope before then"
     return " ".join(
         [
             f"{opening}. The criterion that governs is {first.name}, "

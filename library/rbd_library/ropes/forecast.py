@@ -105,7 +105,8 @@ def forecast(
     chances: Any = draws.chances if criterion.risk is None else criterion.risk
     # A discard number that is known not to be reached yet can be reached only from now on.
     is_ahead = criterion.risk is None and outlook.state == "not reached"
-    counts = even.count(is_ahead * even.hazard(draws.means) - np.log1p(-chances))
+    spent = even.hazard(draws.means) if is_ahead else np.zeros(draws.means.size)
+    counts = even.count(spent - np.log1p(-chances))
     middle = even.count(-np.log1p(-np.array([criterion.risk or 0.5])))[0]
     spot = outlook.counted
     is_weak = (
