@@ -4,14 +4,14 @@ import datetime
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 import rbd
-from rbd_library.ropes.criteria import PRESETS, Criterion, Rope, discard_criteria
+from rbd_library.ropes.criteria import PRESETS, Rope, discard_criteria, risk_criterion
 from rbd_library.ropes.findings import (
     ACTIONS,
     DISCLAIMER,
@@ -49,6 +49,7 @@ class Assessment(rbd.Result):
     inspections: list[Inspection]
     today: datetime.date
     assumptions: list[str]
+    _wordings: dict[str, str] = field(default_factory=dict, repr=False)  # by the criteria's names
 
     @property
     def times(self) -> list[float]:
@@ -76,6 +77,13 @@ class Assessment(rbd.Result):
                 row.append(span(outlook.date, outlook.date_interval))
         return rbd.Table(columns, rows)
 
+    def _wording(self, name: str) -> str:
+        return self._wordings.get(name, name)
+
+    def _table_in_words(self) -> rbd.Table:
+        columns, rows = self.table()
+        return rbd.Table(columns, [(self._wording(name), *rest) for name, *rest in rows])
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The counts, the trend with its band, and where each criterion falls on it."""
         ax = rbd.plots.new_axes(ax)
@@ -96,7 +104,8 @@ class Assessment(rbd.Result):
         for number, outlook in enumerate(ahead, 1):
             assert outlook.time and outlook.interval and outlook.mean_count
             ax.plot(outlook.interval, [outlook.mean_count] * 2, "|-", color=f"C{number}")
-            ax.plot(outlook.time, outlook.mean_count, "D", color=f"C{number}", label=outlook.name)
+            label = self._wording(outlook.name)
+            ax.plot(outlook.time, outlook.mean_count, "D", color=f"C{number}", label=label)
         if self.action == "discard":
             ax.axvline(self.times[-1], color="#b42318", ls="--", label="discard number reached")
         ax.set(xlabel=f"{self.axis} in service", ylabel="broken wires in the whole rope")
@@ -119,12 +128,12 @@ class Assessment(rbd.Result):
         ]
         if first and first.time and first.interval and self.action == "none":
             for words, (time, date) in (
-                (f"{first.name} is reached", (first.time, first.date)),
+                (f"{self._wording(first.name)} is reached", (first.time, first.date)),
                 ("the earliest that any criterion could be", earliest(self.criteria)),
             ):
                 use = f"{as_text(time)} {unit}"
                 figures.append((str(date), f"{words}, after {use}") if date else (use, words))
-        page.figures(figures).section("Criteria").table(self)
+        page.figures(figures).section("Criteria").table(self._table_in_words())
         caption = "A diamond is where a criterion falls on the trend, and its bar is the interval."
         page.section("Trend").plots({caption: self.plot(rbd.plots.new_axes(detached=True))})
         if self.trend:
@@ -148,22 +157,9 @@ class Assessment(rbd.Result):
         )
         trend = [f"Mean count = alpha * {self.axis} ** beta\n{self.trend}"] if self.trend else []
         listed = "\n".join(f"- {line}" for line in self.assumptions)
-        return "\n\n".join(
-            [
-                self.verdict,
-                " ".join(
-                    [
-                        last,
-                        *since_then(
-                            self.governing, self.criteria, self.inspections[-1].date, self.today
-                        ),
-                    ]
-                ),
-                str(self.table()),
-                *trend,
-                f"Assumptions\n{listed}",
-            ]
-        )
+        since = since_then(self.governing, self.criteria, self.inspections[-1].date, self.today)
+        present, table = " ".join([last, *since]), str(self._table_in_words())
+        return "\n\n".join([self.verdict, present, table, *trend, f"Assumptions\n{listed}"])
 
 
 def assess(
@@ -202,11 +198,7 @@ def assess(
     if (risk is None) != (breaks is None) or (risk is not None and not 0 < risk < 1):
         raise rbd.ModelError("an accepted risk needs both --risk, between 0 and 1, and --breaks")
     if risk is not None and breaks is not None:
-        criteria.append(
-            Criterion(
-                f"risk {risk:g} of {breaks} in {window}", breaks, rope.metres(window), risk=risk
-            )
-        )
+        criteria.append(risk_criterion(risk, breaks, window, rope))
     if not criteria:
         raise rbd.ModelError(
             "give --risk with --breaks, "
@@ -236,8 +228,9 @@ def assess(
         outlooks, key=lambda o: (ACTIONS.index(action_for(o, times[-1])), o.time or math.inf)
     )
     action = action_for(first, times[-1])
+    wordings = {criterion.name: criterion.wording for criterion in criteria}
     return Assessment(
-        verdict_of(first, outlooks, record, trend, no_trend),
+        verdict_of(first, wordings[first.name], outlooks, record, trend, no_trend),
         action,
         first if trend or action != "none" else None,
         outlooks,
@@ -247,7 +240,8 @@ def assess(
         str(log),
         record.inspections,
         today,
-        list(assumptions_of(record, worst, outlooks, trend, rules)),
+        list(assumptions_of(record, worst, outlooks, wordings, trend, rules)),
+        wordings,
     )
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from numbers import Real
 
 import rbd
@@ -17,6 +18,8 @@ PRESETS = {
     "osha-1926.1413": ("6/1lay", "3/1lay/strand"),
 }
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
+_MILLIMETRES = {"mm": 1, "m": 1000}
+_PARTICULARS = {"d": "diameter", "lay": "lay_length", "lays": "lay_length"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,12 +57,9 @@ class Rope:
 
     def metres(self, window: str) -> float:
         """The length of a window written as ``6d``, ``1lay``, ``150mm`` or ``0.5m``."""
-        found = re.fullmatch(rf"{_NUMBER}?\s*(d|lays?|mm|m)", str(window).strip().casefold())
-        if not found:
-            raise rbd.ModelError(f"a window is written as 6d, 1lay, 150mm or 0.5m, not {window!r}")
-        unit = {"d": "diameter", "lay": "lay_length", "lays": "lay_length"}.get(found[2])
-        millimetres = needed(self, unit, window) if unit else {"mm": 1, "m": 1000}[found[2]]
-        metres = float((found[1] or "1").replace(",", ".")) * millimetres / 1000
+        size, unit = _parse_window(window)
+        millimetres = _MILLIMETRES.get(unit) or needed(self, unit, window)
+        metres = size * millimetres / 1000
         if not 0 < metres <= self.length:
             raise rbd.ModelError(
                 f"the window {window} is {metres:g} m, but the rope is {self.length:g} m long"
@@ -71,7 +71,8 @@ class Rope:
 class Criterion:
     """``risk`` is the accepted chance of such a cluster; with none, it is a discard number."""
 
-    name: str
+    name: str  # short, for programs
+    wording: str  # for people
     breaks: int
     window: float  # in metres
     strands: int = 1  # above 1, the breaks must be in one strand of so many
@@ -89,15 +90,23 @@ def needed(rope: Rope, particular: str, purpose: str) -> float:
     return float(getattr(rope, particular))
 
 
+def risk_criterion(risk: float, breaks: int, window: str, rope: Rope) -> Criterion:
+    """The accepted chance that so many breaks share a window."""
+    odds = Fraction(f"{risk:g}")
+    name = f"risk {risk:g} of {breaks} in {window}"
+    wording = f"a {odds.numerator:,} in {odds.denominator:,} chance of {_cluster(breaks, window)}"
+    return Criterion(name, wording, breaks, rope.metres(window), risk=risk)
+
+
 def discard_criteria(text: str, rope: Rope) -> list[Criterion]:
     """Those of a preset, or the one written as ``4/30d``, ``3/1lay/strand`` or ``>5%/1lay``."""
     key = re.sub(r"\s", "", text.casefold()).replace("×", "x")
     if key in PRESETS:
-        return [_criterion(rule, rope, f"{key}: ") for rule in PRESETS[key]]
+        return [_criterion(rule, rope, key) for rule in PRESETS[key]]
     return [_criterion(key, rope, "")]
 
 
-def _criterion(rule: str, rope: Rope, source: str) -> Criterion:
+def _criterion(rule: str, rope: Rope, preset: str) -> Criterion:
     found = re.fullmatch(rf"(?:([1-9]\d*)|>{_NUMBER}%)/([^/]+)(/strand)?", rule)
     if not found:
         raise rbd.ModelError(
@@ -106,14 +115,31 @@ def _criterion(rule: str, rope: Rope, source: str) -> Criterion:
         )
     count, percent, window, in_one_strand = found.groups()
     if percent:
-        wires = needed(rope, "wires", rule) * (
-            1 if in_one_strand else needed(rope, "strands", rule)
-        )
+        wires = needed(rope, "wires", rule)
+        if not in_one_strand:
+            wires *= needed(rope, "strands", rule)
         count = math.floor(round(float(percent.replace(",", ".")) * wires / 100, 9)) + 1
-    name = f"{source}{count} in {window}{' in one strand' if in_one_strand else ''}"
-    return Criterion(
-        name,
-        int(count),
-        rope.metres(window),
-        int(needed(rope, "strands", rule)) if in_one_strand else 1,
-    )
+    name, wording = f"{count} in {window}", _cluster(int(count), window)
+    metres, strands = rope.metres(window), 1
+    if in_one_strand:
+        name, wording = f"{name} in one strand", f"{wording} in one strand"
+        strands = int(needed(rope, "strands", rule))
+    if preset:
+        name, wording = f"{preset}: {name}", f"{wording} under {preset}"
+    return Criterion(name, wording, int(count), metres, strands)
+
+
+def _parse_window(window: str) -> tuple[float, str]:
+    """Its size, and its unit: ``mm``, ``m``, or the name of one of the rope's particulars."""
+    found = re.fullmatch(rf"{_NUMBER}?\s*(d|lays?|mm|m)", str(window).strip().casefold())
+    if not found:
+        raise rbd.ModelError(f"a window is written as 6d, 1lay, 150mm or 0.5m, not {window!r}")
+    return float((found[1] or "1").replace(",", ".")), _PARTICULARS.get(found[2], found[2])
+
+
+def _cluster(breaks: int, window: str) -> str:
+    """In words, such as "8 breaks within 6 lay lengths"."""
+    size, unit = _parse_window(window)
+    if unit not in _MILLIMETRES:
+        unit = unit.replace("_", " ") + ("" if size == 1 else "s")
+    return f"{breaks} {'break' if breaks == 1 else 'breaks'} within {size:g} {unit}"

@@ -28,17 +28,23 @@ def action_for(outlook: Outlook, age: float) -> str:
 
 
 def verdict_of(
-    first: Outlook, outlooks: list[Outlook], log: Log, trend: BreakTrend | None, no_trend: str
+    first: Outlook,
+    wording: str,
+    outlooks: list[Outlook],
+    log: Log,
+    trend: BreakTrend | None,
+    no_trend: str,
 ) -> str:
+    """The finding, for the criterion that governs and its wording."""
     age = log.inspections[-1].time
     action = action_for(first, age)
     if action == "discard":
         return (
             f"DISCARD NOW: the worst window holds {first.counted}, "
-            f"at or past the discard number ({first.name})."
+            f"at or past the discard number ({wording})."
         )
     if action == "withdraw":
-        return f"WITHDRAW NOW: the accepted risk ({first.name}) has been reached."
+        return f"WITHDRAW NOW: the accepted risk ({wording}) has been reached."
     if action == "recount":
         reason = (
             "a count over another window is high enough"
@@ -46,7 +52,7 @@ def verdict_of(
             else "with so many broken wires that is likely"
         )
         return (
-            f"RECOUNT NOW: {first.name} may have been reached, "
+            f"RECOUNT NOW: {wording} may have been reached, "
             f"as {reason}. Count the worst window; the rope may be due for discard."
         )
     opening = "No count is at a discard number"
@@ -63,7 +69,7 @@ def verdict_of(
             early += ": inspect or withdraw the rope before then"
     return " ".join(
         [
-            f"{opening}. The criterion that governs is {first.name}, "
+            f"{opening}. The criterion that governs is {wording}, "
             f"reached at about {when(first.time, first.date, log.axis)}.",
             f"Within the {100 * trend.confidence:g}% intervals, one could be reached {early}.",
             *_doubts(trend, log, low),
@@ -124,6 +130,7 @@ def assumptions_of(
     log: Log,
     worst: list[Count],
     outlooks: list[Outlook],
+    wordings: dict[str, str],
     trend: BreakTrend | None,
     rules: list[str],
 ) -> Iterator[str]:
@@ -150,7 +157,7 @@ def assumptions_of(
             "The worst window holds more breaks than even wear explains, "
             "so it is taken to keep its share of new ones."
         )
-    if unchecked := [outlook.name for outlook in outlooks if outlook.state == "not counted"]:
+    if unchecked := [wordings[o.name] for o in outlooks if o.state == "not counted"]:
         yield f"No count in the log rules out a local cluster for: {'; '.join(unchecked)}."
     if any(count.window is None for count in worst):
         yield (
