@@ -18,7 +18,7 @@ from rbd.laws.lifetime import Lifetime
 from rbd.laws.tabulated import Tabulated
 from rbd.markov.generation import Chain
 from rbd.markov.passage import FirstPassage
-from rbd.model.gates import Question
+from rbd.model.gates import Question, Shock
 from rbd.results import Result, Table
 
 Engine = PlannedLife | Availability
@@ -84,10 +84,10 @@ def _rows(plan: Plan, methods: list[_Method]) -> Iterator[tuple[str, str, str, s
     closed = sum(
         leaf.gate.node.copies_within()
         for leaf, m in zip(plan.leaves, methods, strict=True)
-        if not m
+        if not m and not isinstance(leaf.gate.rule, Shock)
     )
     if closed or any(isinstance(step, Count) and step.size > 1 for step in plan.steps):
-        size = f"{closed:,} component{'s' * (closed != 1)}" if closed else "-"
+        size = f"{closed:,} component{'' if closed == 1 else 's'}" if closed else "-"
         yield "the rest" if solved else "the system", "closed form", size, _CLOSED
 
 
@@ -106,16 +106,20 @@ def _of_life(life: Lifetime) -> _Method:
 def _of_solution(solution: Solution) -> _Method:
     if isinstance(solution, Struck):
         chains = [p.chain for p in solution.processes if isinstance(p, Chained)]
-        method = "a Markov chain (CTMC) for each common cause"
-        tests = " with proof tests" if any(chain.tests for chain in chains) else ""
-        return method + tests, f"{max(map(len, chains)):,} states at the most", _NUMERICAL
+        is_tested = any(chain.tests for chain in chains)
+        method = _with_tests("a Markov chain (CTMC) for each common cause", is_tested)
+        return method, f"{max(map(len, chains)):,} states at the most", _NUMERICAL
     if isinstance(solution, Chained):
         return _of_chain(solution.chain)
     if isinstance(solution, Renewal | Hidden):
-        return "renewal theory" + " with proof tests" * bool(solution.intervals), "-", _NUMERICAL
+        return _with_tests("renewal theory", solution.intervals), "-", _NUMERICAL
     return _of_life(solution.life) if isinstance(solution, Unrepaired) else None
 
 
 def _of_chain(chain: Chain) -> _Method:
-    method = "Markov chain (CTMC)" + " with proof tests" * bool(chain.tests)
+    method = _with_tests("Markov chain (CTMC)", chain.tests)
     return method, f"{len(chain):,} states, {chain.rates.nnz:,} transitions", _NUMERICAL
+
+
+def _with_tests(method: str, tests: object) -> str:
+    return f"{method} with proof tests" if tests else method

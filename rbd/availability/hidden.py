@@ -83,7 +83,11 @@ class Hidden(Process):
     def fails_at_an_instant(self, long_run: bool) -> float | None:
         length = self._cycle.length
         if length.atom > 1e-9 and length.delay > 0:
-            return length.delay
+            raise UnsupportedError(
+                f"{self.title} fails the instant its repair ends with a chance of "
+                f"{length.atom:.2g}, so it has no rate of failures; give it a life that is "
+                "always above 0, or use simulate()"
+            )
         return None if long_run else first_jump(self._cycle.first)
 
     @cached_property
@@ -123,7 +127,8 @@ class Hidden(Process):
         start = min(self._cycle.finest * 1e9, 1e-6 * self._interval)
         inner = self.after_tests[self.after_tests > start]
         edges = distinct(np.r_[panels.geometric(start, self._interval), inner])
-        edges, table = panels.tabulate(curves, edges, self._cycle.what, self._floor)
+        lagged = np.repeat(self._rough_lags * self._interval, 4)
+        edges, table = panels.tabulate(curves, edges, self._cycle.what, self._floor, shift=lagged)
         table = table.reshape(-1, panels.ORDER, self._rough_lags.size, 4)
         return edges, table.transpose(0, 2, 1, 3).copy()
 
@@ -196,8 +201,9 @@ class Hidden(Process):
     def _double(self) -> None:
         size = self._findings.size
         times = self._interval * np.arange(2.0 * size)
-        again = _increments(*self._cycle.length.tails(times))
-        sources = _increments(*self._cycle.first.tails(times))[size:], np.zeros(size)
+        cycles, first = self._cycle.length.tails(times), self._cycle.first.tails(times)
+        unfinished = cycles[0][size - 1] + first[0][size - 1]
+        again, sources = _increments(*cycles), (_increments(*first)[size:], np.zeros(size))
         self._findings, self._renewals = (
             np.r_[
                 known,
@@ -209,7 +215,7 @@ class Hidden(Process):
         )
         latest = self._findings[size:]
         is_flat = np.ptp(latest) < 1e-10 * latest.min()
-        self._is_settled = bool(size >= 16 and is_flat and again[size:].sum() * size < 1e-10)
+        self._is_settled = bool(size >= 16 and is_flat and unfinished * size < 1e-10)
 
     @cached_property
     def _limit(self) -> tuple[float, Array]:

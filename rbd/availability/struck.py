@@ -18,7 +18,7 @@ from rbd.availability.process import Chained, Process, Readings, Solution
 from rbd.exact.plan import static_rule
 from rbd.limit import spend
 from rbd.markov import duty
-from rbd.markov.fields import stages_of
+from rbd.markov.fields import shock_rate
 from rbd.markov.generation import generate
 from rbd.model.gates import HELD, Gate, Part, Vote
 from rbd.model.structure import Cause
@@ -119,7 +119,7 @@ def struck(
         return None
     factors = []
     for cause, members in shocks:
-        stages_of(cause.life, f"common cause {cause.name!r}")
+        shock_rate(cause)
         alike = _grouped(members, lambda part: part.gate.part._replace(owner=None))
         chain = chain_of(cause, tuple((parts[0].gate, len(parts)) for parts in alike))
         factors.append([_Kind(parts, chain, cause) for parts in alike])

@@ -21,7 +21,7 @@ from rbd.markov.generation import generate
 from rbd.markov.passage import FirstPassage
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import Handled
-from rbd.model.gates import Gate, Part, Question, Shock, Vote, require
+from rbd.model.gates import Gate, Part, Question, Shock, Vote, refuse_damage, require
 from rbd.model.rules import LoadSharing, Network, Policy, Standby
 from rbd.model.structure import Cause, Node
 from rbd.numerics.pairs import Pair
@@ -243,10 +243,7 @@ def _convolved(gate: Gate, cache: Cache) -> Lifetime:
     rule = gate.rule
     assert isinstance(rule, Standby | LoadSharing)
     require(_CONVOLUTION, [gate, *(unit for unit in gate.members if not unit.members)])
-    if any(leaf.life.axis == "damage" for leaf in gate.leaves()):
-        raise UnsupportedError(
-            f"{gate!r} needs laws of time, not of damage; convert with UnifiedDamage.in_time(life)"
-        )
+    refuse_damage(gate)
     lives = [PlannedLife(unit, cache) if unit.members else unit.life for unit in gate.members]
     units = [unit for unit in zip(lives, gate.counts, strict=True) if unit[0].reliability(0.0) > 0]
     left, vote = sum(count for _, count in units), partial(_vote, gate.node)

@@ -143,7 +143,8 @@ class _Search:
             return
         top, order = self._logic.plan.steps[-1], itertools.count(0, -1)
         heap: list[tuple[float, int, _Stack, _Stack]] = []
-        heap += [(self._best[top], 0, None, ((top, (), None), None))] * (self._best[top] <= most)
+        if self._best[top] <= most:
+            heap.append((self._best[top], 0, None, ((top, (), None), None)))
         while heap:
             cost, _, chosen, pending = heapq.heappop(heap)
             while pending is not None:

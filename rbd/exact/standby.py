@@ -51,7 +51,8 @@ def standby_life(
     for life, count in units:
         taken = min(count, free)
         free -= taken
-        serving += [(life, taken)] * (taken > 0)
+        if taken:
+            serving.append((life, taken))
         spares += [life] * min(count - taken, _MOST_SPARES + 1)
     alike = dormancy == 0 and all(spare == spares[0] for spare in spares)
     if len(spares) > _MOST_SPARES or not (required == 1 or len(spares) == 1 or alike):

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbd.errors import UnsupportedError
-from rbd.laws.derived import Aged
+from rbd.laws.derived import Aged, is_memoryless
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import phases
 from rbd.model.rules import Standby
+from rbd.model.structure import Cause
 from rbd.model.unfolded import Item, Subsystem, Unfolded
 
 States: TypeAlias = NDArray[np.signedinteger[Any]]
@@ -109,6 +110,15 @@ def stages_of(law: Lifetime, what: str) -> tuple[int, float]:
             "takes only exponential and Erlang laws; use simulate()"
         )
     return stages
+
+
+def shock_rate(cause: Cause) -> float:
+    if not is_memoryless(cause.life):
+        raise UnsupportedError(
+            f"the life of common cause {cause.name!r} is {cause.life}, but among repaired parts "
+            "a Markov chain takes only shocks at a constant rate; use simulate()"
+        )
+    return stages_of(cause.life, f"common cause {cause.name!r}")[1]
 
 
 def _keeps_queue(subsystem: Subsystem) -> bool:

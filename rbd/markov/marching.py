@@ -46,6 +46,12 @@ class Marching:
         legs = schedule.count_tests(self._chain.intervals, span)
         return self._jump_effort * legs * self._terms(self._pace * span / max(legs, 1))
 
+    def reaches(self, horizon: float, effort: float) -> bool:
+        """Whether it gets this far, or settles, with no more than this effort."""
+        periods = min(effort / self.effort(self._period), _MOST_PERIODS) // 1
+        self._follow(min(horizon / self._period, periods) - 1)
+        return self._is_settled or horizon / self._period <= periods
+
     def __call__(self, times: Array) -> Array:
         """A row for each reward."""
         periods, offsets = np.zeros(times.size), times

@@ -33,7 +33,8 @@ class Periodic:
         self._chain, self._rewards, self._title = chain, rewards, title
         self._period = schedule.common_period(chain.intervals)
         self._marching = Marching(chain, rewards, stops, title)
-        self._patterns: dict[float, Pattern | None] = {}
+        self._patterns: dict[float, Pattern] = {}
+        self._multiplied: set[float] = set()
         self._lock = threading.RLock()
 
     def __call__(self, times: Array) -> Array:
@@ -43,7 +44,7 @@ class Periodic:
     def _rewards_at(self, times: Array) -> Array:
         with self._lock:
             end = self._end_for(times.max())
-            if (pattern := self._pattern(end)) is None:
+            if (pattern := self._pattern(times.max())) is None:
                 return self._marching(times)
             if end < self._period:
                 first = np.zeros(times.size, np.int64)
@@ -61,7 +62,7 @@ class Periodic:
     def long_run(self, times: Array) -> Array:
         """A row for each time after a start of the pattern, long after the first."""
         with self._lock:
-            if (pattern := self._pattern(self._end_for(math.inf))) is None:
+            if (pattern := self._pattern(math.inf)) is None:
                 return self._marching.long_run(times).T
             offsets, first = schedule.split_time(times, self._period)[1], np.zeros(times.size, int)
             return self._within(pattern, self._settled[None], first, offsets, times).T
@@ -69,7 +70,7 @@ class Periodic:
     def mttf(self) -> float:
         """For a chain that stops when down: the up time of each period, summed."""
         with self._lock:
-            if (pattern := self._pattern(self._end_for(math.inf))) is None:
+            if (pattern := self._pattern(math.inf)) is None:
                 return self._marching.mttf()
             chain, time_up = self._chain, pattern.whole[:-1, -1]
             return mean_reward_to_failure(self._embedded, chain.initial, chain.up, time_up)
@@ -86,21 +87,27 @@ class Periodic:
             end *= 4
         return min(end, self._period)
 
-    def _pattern(self, end: float) -> Pattern | None:
-        if end not in self._patterns:
-            pattern, size = Pattern(self._chain, end), len(self._chain)
+    def _pattern(self, horizon: float) -> Pattern | None:
+        """None if marching is the better way to this time."""
+        if (end := self._end_for(horizon)) not in self._patterns:
+            self._patterns[end] = Pattern(self._chain, end)
+        pattern, size = self._patterns[end], len(self._chain)
+        if end not in self._multiplied:
             squarings = math.log2(2 + self._propagator.pace * self._chain.intervals[0])
+            if size**2 * (pattern.matrices + 2 * squarings) > _MOST_CELLS:
+                return None
             effort = 4e-11 * size**3 * (pattern.multiplications + 3 * squarings) + 1e-6 * size**2
             effort += 1e-8 * size**2 * pattern.matrices
-            fits = size**2 * (pattern.matrices + 2 * squarings) <= _MOST_CELLS
-            is_quicker = effort < max(
-                0.5, self._marching.effort(end if end < self._period else 5 * end)
-            )
-            if fits and is_quicker:
-                spend(effort)
-                pattern.multiply(self._across)
-            self._patterns[end] = pattern if fits and is_quicker else None
-        return self._patterns[end]
+            # Most chains settle in a few periods, but one with a slow part does not.
+            marching = self._marching.effort(end if end < self._period else 5 * end)
+            if effort > max(0.5, marching) and (
+                end < self._period or self._marching.reaches(horizon, max(effort / 4, 2 * marching))
+            ):
+                return None
+            spend(effort)
+            pattern.multiply(self._across)
+            self._multiplied.add(end)
+        return pattern
 
     def _across(self, gaps: Array) -> Array:
         size = len(self._chain)
@@ -122,9 +129,7 @@ class Periodic:
 
     @property
     def _whole(self) -> Array:
-        pattern = self._patterns[self._period]
-        assert pattern is not None
-        return pattern.whole[:-1, :-1]
+        return self._patterns[self._period].whole[:-1, :-1]
 
     @cached_property
     def _powers(self) -> Powers:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbd.markov import duty
-from rbd.markov.fields import Fields, States, stages_of
+from rbd.markov.fields import Fields, States, shock_rate
 from rbd.model.rules import Standby
 from rbd.model.unfolded import Item, Subsystem
 from rbd.support.checks import Array, Indices
@@ -33,7 +33,7 @@ class Rules:
             if unit.size > 1
         }
         self._shocks = [
-            (subsystem, stages_of(cause.life, f"common cause {cause.name!r}"), parts)
+            (subsystem, shock_rate(cause), parts)
             for subsystem in model.subsystems
             for cause, parts in subsystem.shocks.items()
         ]
@@ -80,7 +80,7 @@ class Rules:
             )
         for subsystem in self.fields.model.subsystems:
             yield from self._repairs(subsystem, states)
-        for subsystem, (_, rate), parts in self._shocks:
+        for subsystem, rate, parts in self._shocks:
             any_left = sum(up[part.index] > 0 for part in parts) > 0
             yield Event(rate * any_left * _running(subsystem, up), partial(self._shock, parts))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias, assert_never
 
+from rbd.errors import UnsupportedError
 from rbd.laws.derived import HAS_FAILED, NEVER_FAILS, aged, hazard_share, is_memoryless
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import Constant
@@ -144,6 +145,14 @@ def require(handled: Handled, gates: Iterable[Gate]) -> None:
             handled.require(gate.rule.cause.declared, gate.rule.cause.name)
         elif not isinstance(gate.rule, Vote):
             handled.require(gate.rule, gate)
+
+
+def refuse_damage(group: Gate) -> None:
+    """For a group that changes how fast its members age: damage is no clock that can be reset."""
+    if any(leaf.life.axis == "damage" for leaf in group.leaves()):
+        raise UnsupportedError(
+            f"{group!r} needs laws of time, not of damage; convert with UnifiedDamage.in_time(life)"
+        )
 
 
 def all_of(node: Node, members: Sequence[Gate]) -> Gate:

@@ -27,7 +27,7 @@ RATIO = 2.5  # of the ends of a panel on which any power of time fits
 SLIVER = 1e-13  # a panel this narrow, beside its time, is taken as it is
 
 _TOLERANCE = 2e-10
-_MOST_PANELS = 20_000
+_MOST_PANELS, _NOISY_PANELS = 20_000, 200
 _COMPILED_FROM = 3000
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(ORDER // 2)
 
@@ -38,14 +38,20 @@ def nodes_of(low: Array, high: Array) -> Array:
 
 
 def is_fitted(
-    coefficients: Array, values: Array, low: Array, high: Array, floor: float | Array
+    coefficients: Array,
+    values: Array,
+    low: Array,
+    high: Array,
+    floor: float | Array,
+    shift: float | Array = 0.0,
 ) -> Mask:
     """Whether each panel's last terms are small beside its least value, for every curve.
 
     The arrays are by panel, then by order or node, then by curve.
     """
     # Beside a zero of the curve, the rounding of time itself limits the accuracy.
-    rounding = np.where(high < 2 * low, 4e-15 * high / (high - low), 0)[:, None]
+    low, high = low[:, None], high[:, None]
+    rounding = np.where(high < 2 * low, 4e-15 * (high + shift) / (high - low), 0)
     allowed = _TOLERANCE * np.abs(values).min(axis=1) + rounding * np.ptp(values, axis=1) + floor
     error = np.maximum(np.abs(coefficients[:, -3:]).max(axis=1), 1e-15 * np.ptp(values, axis=1))
     return np.asarray((error <= allowed).all(axis=1))
@@ -57,20 +63,27 @@ def tabulate(
     what: str,
     floor: float | Array,
     finest: float = 0.0,
+    shift: float | Array = 0.0,
 ) -> tuple[Array, Array]:
     """Split these panels until they fit: their edges, and coefficients by panel, order and curve.
 
     ``function`` gives a row of curves for each time. Errors below ``floor`` do not count, and a
     panel that ends before ``finest`` is not split. One that never fits holds its median.
+    ``shift`` is what the function adds to the time for each curve, which coarsens it.
     """
     low, high, deadline = edges[:-1], edges[1:], Deadline(f"tabulating {what}")
     starts: list[Array] = []
     fits: list[Array] = []
+    peaks = np.zeros(1)
     while low.size:
         deadline.check()
         values = function(nodes_of(low, high).ravel()).reshape(low.size, ORDER, -1)
         coefficients = FROM_NODES @ values
-        fitted = is_fitted(coefficients, values, low, high, floor)
+        peaks = np.maximum(peaks, np.abs(values).min(axis=1).max(axis=0))
+        # Many narrow panels that will not fit show rounding, as in a tail that is 1 - cdf.
+        is_narrow = high - low < 1e-4 * high
+        noise = np.outer(is_narrow, 1e-15 * peaks) if is_narrow.sum() > _NOISY_PANELS else 0.0
+        fitted = is_fitted(coefficients, values, low, high, floor + noise, shift)
         given_up = ~fitted & ((high - low < SLIVER * high) | (high <= finest))
         if given_up.any():
             coefficients[given_up] = 0

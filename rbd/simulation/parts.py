@@ -92,7 +92,7 @@ def end_of_life(part: Any, now: float) -> float:
 def begin_life(part: Any, life: float, age: float, now: float) -> float:
     """The time of its failure, or of its planned replacement if that comes sooner."""
     part.state, part.since, part.failed_by = WORKING, now, part.blame
-    part.is_planned = part.replace_at - age < life
+    part.is_planned = part.is_spared or part.replace_at - age < life
     part.left = min(life, max(part.replace_at - age, 0.0))
     return end_of_life(part, now)
 

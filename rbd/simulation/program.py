@@ -11,7 +11,7 @@ from rbd.laws.lifetime import Lifetime
 from rbd.model.addresses import Addresses
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import Handled
-from rbd.model.gates import Part, Question, Shock, Vote, part_of, require, to_gates
+from rbd.model.gates import Part, Question, Shock, Vote, part_of, refuse_damage, require, to_gates
 from rbd.model.rules import LoadSharing, Network, Policy, Standby
 from rbd.model.structure import Cause, Node, Structure
 from rbd.model.topology import Topology
@@ -70,6 +70,9 @@ def compile_program(
         check_policies(structure)
     top = to_gates(structure, Question.AVAILABILITY if repair else Question.LIFE)
     require(_HANDLED, below(top))
+    for gate in below(top) if structure.axis == "damage" else ():
+        if gate.is_dynamic:
+            refuse_damage(gate)
     compiler = _Compiler(Unfolded(top), Addresses(structure), replace_at)
     return compiler.program(), list(compiler.blames)
 

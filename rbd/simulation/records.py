@@ -38,7 +38,7 @@ _LAW = _record("table", "scale shift")
 # The fields from `state` and from `speed` on change during a run.
 ITEM = _record(
     "kind required subsystem blame starts_failed wears partner run_in members members_end "
-    "parents parents_end reach reach_end places places_end "
+    "is_spared parents parents_end reach reach_end places places_end "
     "state up count is_planned is_dirty is_seen failed_by",
     "dormancy switch exponent beta interval replace_at first_age "
     "speed left since ticket born hazard due",

@@ -17,7 +17,7 @@ from rbd.simulation.intervals import Estimate
 from rbd.simulation.outages import Outages
 from rbd.simulation.outline import Outline
 from rbd.simulation.program import compile_program
-from rbd.simulation.records import BY_SUSPECT, DOWNTIME, HAS_FAILED, OUTCOMES, SHOCK, Program
+from rbd.simulation.records import BY_SUSPECT, DOWNTIME, HAS_FAILED, NONE, OUTCOMES, SHOCK, Program
 from rbd.simulation.settling import Settling, in_mid_life
 from rbd.simulation.tally import Job
 from rbd.support.checks import Array
@@ -150,8 +150,12 @@ def _pinned(program: Program, name: int, failed: bool) -> Program:
     else:
         chosen = chosen[:1]
     clocks["starts_failed"][chosen] = failed
-    for law in ("first_life", "life"):
-        clocks[law]["shift"][chosen] = np.inf
+    if first["kind"] != SHOCK and first["partner"] != NONE and not failed:
+        # Shocks follow its age, so it is still renewed when it would have failed.
+        clocks["is_spared"][chosen] = True
+    else:
+        for law in ("first_life", "life"):
+            clocks[law]["shift"][chosen] = np.inf
     # Under new names, they are no longer taken to be like their other copies.
     clocks["blame"][chosen] += clocks["blame"].max() + 1
     return program._replace(items=items)

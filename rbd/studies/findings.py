@@ -228,7 +228,9 @@ def shown(cell: Any) -> Any:
 
     if not math.isnan(cell.value):
         return f"{text(cell.value)} ({text(low)} to {text(high)})"
-    if high == math.inf:
+    if low == high:
+        return text(low)
+    if high == math.inf or (low, high) == (0, 1):
         return f"over {text(low)}" if low > 0 else "unresolved"
     return f"under {text(high)}" if low <= 0 else f"{text(low)} to {text(high)}"
 

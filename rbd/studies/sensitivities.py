@@ -55,7 +55,7 @@ def sensitivity(
     -----
     ModelWarning
         If the figure jumps when a test interval leaves step with others. The derivative is then
-        that beside the jump, or NaN if the figure cannot be solved there.
+        that beside the jump, or NaN if the figure cannot be solved there. Also if it has a corner.
 
     Examples
     --------
@@ -106,6 +106,11 @@ def _derivative(rise: Callable[[str, float], float], path: str, at: float, value
         _warn(
             f"the figure jumps by {jump:.3g} when {path} leaves step with other tests; "
             "its derivative is for tests that are out of step"
+        )
+    elif abs(bend := 4 * near - far) > 1e-8 * abs(value) + 0.01 * abs(slope * step):
+        _warn(
+            f"the figure has a corner at this {path}, as when it is taken at a test: its slope is "
+            f"{slope - bend / step:.3g} below and {slope + bend / step:.3g} above"
         )
     return slope
 

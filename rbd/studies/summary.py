@@ -128,6 +128,10 @@ class _Work:
         curves, estimated = solve("the availability", Question.AVAILABILITY, tails, estimate)
         if curves is None:
             self._keep(None, estimated, "availability", "unavailability", "mean_unavailability")
+            if estimated is not None and np.isnan(estimated.unavailability.value).any():
+                summary.notes.append(
+                    Note("The simulated runs did not reach the last time; use simulate()", True)
+                )
             return
         summary.availability, summary.unavailability = curves
         summary.mean_unavailability, estimated = solve(

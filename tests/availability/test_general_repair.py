@@ -137,3 +137,33 @@ def test_a_life_of_fixed_length():
     assert (system.mttf(), system.steady_state().availability) == close((100, 100 / 110), 1e-8)
     with pytest.raises(rbd.UnsupportedError, match="jumps at 100"):
         system.expected_failures(150)
+
+
+def test_an_aged_part_is_not_settled_while_its_first_life_lasts():
+    system = alone(stats.uniform(2500, 5000), None, test_interval=24, age=3500)
+    assert system.expected_failures(2000) == close(2000 / 4000, 1e-8)
+    assert system.unavailability(2000) == close(8 / 4000, 1e-8)
+
+
+def test_laws_whose_upper_tail_is_one_less_the_lower():
+    repair = stats.triang(0.3, 2, 10)
+    system = alone(rbd.Exponential(mean=1e4), repair)
+    assert system.unavailability(500) == close(repair.mean() / (1e4 + repair.mean()), 1e-8)
+    life = stats.triang(0.5, 2500, 5000)
+    hidden = alone(life, None, test_interval=730).unavailability(4000)
+    assert hidden == close(life.cdf(4000) - life.cdf(3650), 1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::rbd.ModelWarning")
+@pytest.mark.parametrize(
+    ("life", "repair", "interval", "t"),
+    [
+        (stats.uniform(500, 1000), rbd.Lognormal(mu=7.6, sigma=0.8), 730.5, 2337),
+        (rbd.Weibull(shape=0.8, scale=5000, location=1250), rbd.Normal(mean=24, sd=8), 24, 38565),
+    ],
+)
+def test_a_life_that_starts_sharply_long_after_a_test(life, repair, interval, t):
+    system = alone(life, repair, test_interval=interval)
+    simulated = system.simulate(t, runs=200_000, seed=1, confidence=0.9999)
+    low, high = simulated.unavailability.interval
+    assert low < system.unavailability(t) < high

@@ -129,3 +129,26 @@ def test_the_sensitivity_to_an_interval_that_is_in_step_with_another():
             system, lambda s: s.steady_state().unavailability, ["a.test_interval", "a.life.rate"]
         )
     assert found.elasticities == close({"a.life.rate": 1, "a.test_interval": 0.75}, 1e-4)
+
+
+def test_the_sensitivity_of_a_figure_that_is_taken_at_a_test():
+    life, repair = rbd.Exponential(mean=5e4), rbd.Exponential(mean=8)
+    system = rbd.System(rbd.Component("a", life, repair, test_interval=168))
+    with pytest.warns(rbd.ModelWarning, match="corner"):
+        rbd.sensitivity(system, lambda s: s.unavailability(1680), "a.test_interval")
+
+
+def test_the_long_run_of_a_large_chain_with_a_slow_part():
+    def system(*others):
+        parts = [
+            rbd.Component(
+                f"p{i}", rbd.Exponential(mean=1e5 * i), rbd.Exponential(mean=8), test_interval=168
+            )
+            for i in range(1, 7)
+        ]
+        return rbd.System(rbd.k_of_n(6, *parts, *others), crews=5, queue="priority")
+
+    # In the long run the part that is never repaired has failed, and the rest are in series.
+    lost = rbd.Component("lost", rbd.Exponential(mean=1e6))
+    expected = system().steady_state().unavailability
+    assert system(lost).steady_state().unavailability == pytest.approx(expected, rel=1e-8)

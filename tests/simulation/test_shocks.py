@@ -9,6 +9,8 @@ import pytest
 from scipy import integrate
 
 import rbd
+from rbd.simulation.weakness import weak_points
+from rbd.system import structure_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::rbd.ModelWarning")
 SCALE, BETA, MEAN_REPAIR, HORIZON = 2.0, 0.5, 0.4, 6.0
@@ -120,3 +122,29 @@ def test_against_a_naive_simulation(trio):
     for found, values in zip((result.failures, result.downtime), naive.T, strict=True):
         error = math.hypot(found.standard_error, values.std() / math.sqrt(values.size))
         assert abs(found.value - values.mean()) < 4.4 * error
+
+
+def test_a_chain_refuses_shocks_that_come_in_stages():
+    pump = rbd.Component("pump", rbd.Erlang(stages=2, rate=0.002), rbd.Exponential(mean=30))
+    flood = rbd.CommonCause("flood", [pump], beta=1)
+    system = rbd.System(rbd.parallel(rbd.copies(pump, 2)), common_causes=[flood])
+    assert system.mttf() == pytest.approx(1000)
+    with pytest.raises(rbd.UnsupportedError, match="constant rate"):
+        system.mttf(repair=True)
+
+
+def test_a_perfect_member_does_not_age_the_shock():
+    brake = rbd.Component("brake", rbd.Weibull(shape=3, scale=1000), rbd.Exponential(mean=10))
+    heat = rbd.CommonCause("heat", [brake], beta=0.1)
+    system = rbd.System(rbd.parallel(rbd.copies(brake, 2)), common_causes=[heat])
+    ranked = weak_points(structure_of(system), None, True, 2, lambda *_: None)
+    # Every outage is of a shock, or of both brakes alone, which a perfect one prevents.
+    shares = [ranked[name]["criticality"].value for name in ("heat", "brake[1]")]
+    assert sum(shares) == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize("group", [rbd.standby, rbd.load_sharing])
+def test_damage_is_no_clock_for_a_dynamic_group(group):
+    wire = rbd.Component("wire", rbd.UnifiedDamage(stress_ratio=1.3, ultimate_ratio=2, shape=3))
+    with pytest.raises(rbd.UnsupportedError, match="needs laws of time"):
+        rbd.System(group(rbd.copies(wire, 7), required=3)).simulate(1, runs=10)
