@@ -120,12 +120,8 @@ class Assessment(rbd.Result):
         first, unit = self.governing, self.axis
         for line in since_then(first, self.criteria, self.inspections[-1].date, self.today):
             page.text(line, alarm=line.endswith("passed."))
-        figures = [
-            (
-                f"{self.counts[-1]:,}",
-                f"broken wires at the last inspection, after {as_text(self.times[-1])} {unit}",
-            )
-        ]
+        age = f"{as_text(self.times[-1])} {unit}"
+        figures = [(f"{self.counts[-1]:,}", f"broken wires at the last inspection, after {age}")]
         if first and first.time and first.interval and self.action == "none":
             for words, (time, date) in (
                 (f"{self._wording(first.name)} is reached", (first.time, first.date)),
@@ -219,11 +215,10 @@ def assess(
         no_trend = str(error)
     outlooks = []
     for criterion in criteria:
-        outlooks.append(observe(criterion, record, worst, rope, confidence))
+        outlook = observe(criterion, record, worst, rope, confidence)
         if trend:
-            outlooks[-1] = with_dates(
-                forecast(criterion, outlooks[-1], trend, record, rope, today), record
-            )
+            outlook = with_dates(forecast(criterion, outlook, trend, record, rope, today), record)
+        outlooks.append(outlook)
     first = min(
         outlooks, key=lambda o: (ACTIONS.index(action_for(o, times[-1])), o.time or math.inf)
     )

@@ -86,10 +86,8 @@ def earliest(outlooks: list[Outlook]) -> tuple[float, datetime.date | None]:
 def _doubts(trend: BreakTrend, log: Log, soonest: float) -> Iterator[str]:
     before, last = log.inspections[-2:]
     expected = trend.mean(last.time) - trend.mean(before.time)
-    if (
-        last.total > before.total
-        and scipy.special.gammainc(last.total - before.total, expected) < 0.05
-    ):
+    new = last.total - before.total
+    if new > 0 and scipy.special.gammainc(new, expected) < 0.05:
         yield (
             "The last inspection found more breaks than the trend allows for, "
             "so these times may be too late."
@@ -112,14 +110,11 @@ def since_then(
     if first is None or last is None or first.risk_today is None:
         return []
     early = earliest(outlooks)[1]
-    is_due = first.date is not None and first.date <= today
-    passed = (
-        " Its date has passed."
-        if is_due
-        else " The earliest date for any criterion has passed."
-        if early and early <= today
-        else ""
-    )
+    passed = ""
+    if first.date and first.date <= today:
+        passed = " Its date has passed."
+    elif early and early <= today:
+        passed = " The earliest date for any criterion has passed."
     return [
         f"Today, {today}, is {(today - last).days} days later. If the rope has worked on, "
         f"the risk for the governing criterion is now {first.risk_today:.3g}.{passed}"

@@ -167,33 +167,27 @@ class _EvenWear:
 
 
 def with_dates(outlook: Outlook, log: Log) -> Outlook:
-    dated = [inspection for inspection in log.inspections if inspection.date]
     pace = use_per_day(log)
     if outlook.time is None or outlook.interval is None or not pace:
         return outlook
+    last_time, last_date = _dated(log)[-1]
 
     def date(time: float) -> datetime.date | None:
-        days = (time - dated[-1].time) / pace
-        return (
-            dated[-1].date + datetime.timedelta(math.floor(days))
-            if dated[-1].date and abs(days) < 4e4
-            else None
-        )
+        days = (time - last_time) / pace
+        return last_date + datetime.timedelta(math.floor(days)) if abs(days) < 4e4 else None
 
-    return replace(
-        outlook,
-        date=date(outlook.time),
-        date_interval=(date(outlook.interval[0]), date(outlook.interval[1])),
-    )
+    low, high = outlook.interval
+    return replace(outlook, date=date(outlook.time), date_interval=(date(low), date(high)))
 
 
 def use_per_day(log: Log) -> float | None:
     """Use per day: over the whole log, or over its last three intervals if that is more."""
-    dated = [inspection for inspection in log.inspections if inspection.date]
-    last = dated[-1] if dated else None
-    spans = [
-        (last.time - i.time, (last.date - i.date).days)
-        for i in dated[:1] + dated[-4:][:1]
-        if last and last.date and i.date
-    ]
+    if not (dated := _dated(log)):
+        return None
+    (last_time, last_date), starts = dated[-1], (dated[0], dated[-4:][0])
+    spans = [(last_time - time, (last_date - date).days) for time, date in starts]
     return max((use / days for use, days in spans if days), default=None)
+
+
+def _dated(log: Log) -> list[tuple[float, datetime.date]]:
+    return [(inspection.time, inspection.date) for inspection in log.inspections if inspection.date]

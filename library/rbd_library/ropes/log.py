@@ -167,10 +167,8 @@ def read_log(
                 seen[column] = max(count, seen.get(column, 0))
                 log.worst[column] = max(count, log.worst.get(column, (0, 0))[0]), totals[-1] - total
         log.inspections.append(Inspection(times[visit[0]], dates[visit[-1]], total, seen))
-    for (a, earlier), (b, later) in itertools.pairwise(
-        (row, dates[row]) for row in rows if dates[row]
-    ):
-        assert earlier and later
+    dated = [(row, date) for row in rows if (date := dates[row])]
+    for (a, earlier), (b, later) in itertools.pairwise(dated):
         if times[a] < times[b] and later < earlier:
             raise sheet.error(
                 b,

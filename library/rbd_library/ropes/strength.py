@@ -120,10 +120,8 @@ def _margin(
 ) -> float:
     """How many deviations the mean strength lies above the mean stress."""
     (capacity, capacity_sd), (size, size_sd) = _moments(strength, "strength"), diameter
-    (force, force_sd), (bending, bending_sd) = (
-        _moments(tension, "tension"),
-        _moments(moment, "moment"),
-    )
+    force, force_sd = _moments(tension, "tension")
+    bending, bending_sd = _moments(moment, "moment")
     if not (size and capacity and (force or bending) and _number(factor, "dynamic_factor") >= 1):
         raise rbd.ModelError(
             "give a strength, a diameter, and a tension or a moment, above 0; "

@@ -38,9 +38,8 @@ class BreakTrend(rbd.Result):
     p_value: float
     _last: float = field(repr=False)
     _total: float = field(repr=False)
-    _draws: Array = field(
-        repr=False
-    )  # rows of the mean count at the last inspection, beta, and a uniform
+    # Rows of the mean count at the last inspection, of beta, and of a uniform number.
+    _draws: Array = field(repr=False)
 
     def mean(self, t: Any) -> Any:
         """The mean count at ``t``."""
@@ -166,8 +165,6 @@ def _goodness(observed: Array, expected: Array) -> float:
     bins = np.floor(np.cumsum(expected[::-1])[::-1] / 4 - 1e-9).astype(int)
     bins = np.unique(np.minimum(bins, max(bins[0] - 1, 0)), return_inverse=True)[1]
     seen, due = np.bincount(bins, observed), np.bincount(bins, expected)
-    return (
-        float(scipy.special.chdtrc(due.size - 2, ((seen - due) ** 2 / due).sum()))
-        if due.size > 2
-        else math.nan
-    )
+    if due.size <= 2:
+        return math.nan
+    return float(scipy.special.chdtrc(due.size - 2, ((seen - due) ** 2 / due).sum()))
