@@ -168,11 +168,9 @@ class _LogLife:
 
     def _law(self, location: float, spread: float) -> Law:
         mu, sigma = self._centre + self._unit * location, self._unit * spread
-        return (
-            Weibull(shape=1 / sigma, scale=math.exp(min(max(mu, -700), 700)))
-            if self._is_weibull
-            else Lognormal(mu=mu, sigma=sigma)
-        )
+        if self._is_weibull:
+            return Weibull(shape=1 / sigma, scale=math.exp(min(max(mu, -700), 700)))
+        return Lognormal(mu=mu, sigma=sigma)
 
     def _maximise(self, failed: Array, suspended: Array) -> tuple[float, float]:
         def optimizer(function: Any, start: Any, args: Any = (), disp: int = 0) -> Any:
@@ -196,13 +194,10 @@ class _LogLife:
         )
         with np.errstate(over="ignore"):
             if self._is_weibull:
-                return np.asarray(
-                    (z - np.exp(z) - math.log(spread)) @ failed - np.exp(beyond) @ suspended
-                )
-            return np.asarray(
-                (-z * z / 2 - math.log(spread)) @ failed
-                + scipy.special.log_ndtr(-beyond) @ suspended
-            )
+                log_density, log_survival = z - np.exp(z), -np.exp(beyond)
+            else:
+                log_density, log_survival = -z * z / 2, scipy.special.log_ndtr(-beyond)
+            return np.asarray((log_density - math.log(spread)) @ failed + log_survival @ suspended)
 
     def _given_spread(
         self, spread: float, near: float, failures: int

@@ -11,6 +11,7 @@ from rbd.numerics.quadrature import integrate
 from rbd.numerics.roots import first_true
 from rbd.support import checks
 from rbd.support.checks import Array, Indices, Mask, Times
+from rbd.support.signatures import curve
 
 Axis = Literal["time", "cycles", "damage", "none"]
 
@@ -54,18 +55,12 @@ class Lifetime:
         """The probability of failing by ``t``, computed directly and not as 1 - R."""
         return self._measure(self._unreliability, t)
 
-    @overload
-    def density(self, t: float) -> float: ...
-    @overload
-    def density(self, t: Times) -> Array: ...
+    @curve
     def density(self, t: float | Times) -> Any:
         """The probability density of failing at ``t``."""
         return self._measure(self._density, t)
 
-    @overload
-    def hazard(self, t: float) -> float: ...
-    @overload
-    def hazard(self, t: Times) -> Array: ...
+    @curve
     def hazard(self, t: float | Times) -> Any:
         """The failure rate at ``t`` of what has survived until then."""
         return self._measure(self._hazard, t)
@@ -163,13 +158,18 @@ class Lifetime:
     def _hazard(self, t: Array) -> Array:
         if type(self)._density is Lifetime._density:
             return np.where(t < 0, 0.0, slope(self._cumulative_hazard, t))
-        works = self._reliability(t)
-        if (works < 1e-290).any():
-            raise ConvergenceError(
-                f"the hazard of {self} at {t[works < 1e-290][0]:g} is out of reach: "
-                "the reliability there is below 1e-290"
-            )
+        works = self._reliability_for_hazard(t, 1e-290)
         return self._density(t) / works
+
+    def _reliability_for_hazard(self, t: Array, least: float) -> Array:
+        """The reliability, refused where it is too small to give a hazard."""
+        works = self._reliability(t)
+        if (works < least).any():
+            raise ConvergenceError(
+                f"the hazard of {self} at {t[works < least][0]:g} is out of reach: "
+                f"the reliability there is below {least:g}"
+            )
+        return works
 
     def _life(self, unreliability: Array) -> Array:
         inside = unreliability < 1

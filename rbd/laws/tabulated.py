@@ -12,6 +12,7 @@ from rbd.numerics.pairs import normalised
 from rbd.support.checks import Array
 
 _UNRESOLVED = 1e-258  # a relative 1e-8 of the least probability that a table holds
+_LEAST_RELIABILITY = 1e-255
 _STRIDE = 10.0  # in the logarithm of time
 
 
@@ -78,17 +79,8 @@ class Tabulated(JointLifetime):
         return np.where((t == 0) & (density < 1e-30 * self.table.at(t + 1e-200)), 0.0, density)
 
     def _hazard(self, t: Array) -> Array:
-        return self._density(t) / self._resolved(t)
+        return self._density(t) / self._reliability_for_hazard(t, _LEAST_RELIABILITY)
 
     def _cumulative_hazard(self, t: Array) -> Array:
-        self._resolved(t)
+        self._reliability_for_hazard(t, _LEAST_RELIABILITY)
         return super()._cumulative_hazard(t)
-
-    def _resolved(self, t: Array) -> Array:
-        works = self._reliability(t)
-        if (works < 1e-255).any():
-            raise ConvergenceError(
-                f"the hazard of {self} at {t[works < 1e-255][0]:g} is out of reach: "
-                "the reliability there is below 1e-255"
-            )
-        return works
