@@ -169,11 +169,9 @@ def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
 
     def height(chance: Any) -> Any:
         chance = np.clip(chance, 1e-15, 1 - 1e-15)
-        return (
-            scipy.special.ndtri(chance)
-            if isinstance(fit.law, Lognormal)
-            else np.log(-np.log1p(-chance))
-        )
+        if isinstance(fit.law, Lognormal):
+            return scipy.special.ndtri(chance)
+        return np.log(-np.log1p(-chance))
 
     chances = (np.array(ranks) - 0.3) / (total + 0.4)
     t = np.geomspace(fit.failures[0] / 1.5, fit.failures[-1] * 1.5, 50)
@@ -194,16 +192,12 @@ def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
         ylabel="failed",
         ylim=(height(chances[0]) - 0.8, height(chances[-1]) + 0.6),
     )
-    ages = [
-        step * 10.0**power
-        for power in range(-12, 16)
-        for step in ((1, 2, 5) if t[-1] < 300 * t[0] else (1,))
-    ]
-    ages = (
-        [age for age in ages if t[0] <= age <= t[-1]]
-        if t[-1] > 8 * t[0]
-        else [float(f"{age:.2g}") for age in t[5::13]]
-    )
+    if t[-1] > 8 * t[0]:
+        steps = (1, 2, 5) if t[-1] < 300 * t[0] else (1,)
+        round_ages = (step * 10.0**power for power in range(-12, 16) for step in steps)
+        ages = [age for age in round_ages if t[0] <= age <= t[-1]]
+    else:
+        ages = [float(f"{age:.2g}") for age in t[5::13]]
     ax.set_xticks(ages, [f"{age:g}" for age in ages])
     ax.minorticks_off()
     ax.legend(frameon=False, loc="lower right")

@@ -19,6 +19,8 @@ from rbd.system import System
 NAME_ATTRIBUTE = "rbd-name"  # holds a name that is not an Open-PSA identifier
 _NOTES = ("label", "attributes")
 _EVENTS = ("gate", "basic-event", "house-event")
+_DEFINITIONS = [f"define-{kind}" for kind in (*_EVENTS, "parameter")]
+_PARAMETERS = {"exponential": ["rate"], "Weibull": ["scale", "shape", "location"]}
 _UNITS = (None, "hours", "hours-1", "float", "int", "bool", "demands")
 
 
@@ -70,10 +72,7 @@ class _Reader:
         )
 
     def _define(self, element: Element) -> None:
-        if element.tag.removeprefix("define-") not in (
-            *_EVENTS,
-            "parameter",
-        ) or not element.tag.startswith("define-"):
+        if element.tag not in _DEFINITIONS:
             self._refuse(element, element)
         known = self._parameters if element.tag == "define-parameter" else self._events
         name = self._attribute(element, "name")
@@ -156,9 +155,7 @@ class _Reader:
         self, expression: Element, event: Element
     ) -> tuple[type[Law], dict[str, float], float | None]:
         """A law, its parameters, and the time at which it is taken if that is a constant."""
-        names = {"exponential": ["rate"], "Weibull": ["scale", "shape", "location"]}.get(
-            expression.tag
-        )
+        names = _PARAMETERS.get(expression.tag)
         if names is None:
             return Fixed, {"unreliability": self._constant(expression, event)}, None
         if len(expression.children) != len(names) + 1:

@@ -86,7 +86,7 @@ def read_parts(
 
 
 def _law(name: str | None, parameters: dict[str, float], laws: Mapping[str, Law | None]) -> Law:
-    if name in laws and name and not parameters and (law := laws[name]):
+    if name and not parameters and (law := laws.get(name)):
         return law
     if name is None and parameters.keys() not in ({"rate"}, {"mean"}):
         raise ModelError(

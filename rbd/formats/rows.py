@@ -4,6 +4,7 @@ import csv
 import io
 import zipfile
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from rbd.errors import ModelError, RbdError, suggestion
@@ -17,18 +18,12 @@ Rows = list[tuple[int, list[Any]]]  # each with its line
 def check_quotes(text: str, delimiter: str, path: StrPath) -> None:
     """A quote that is never closed would swallow the rows after it."""
     lines = io.StringIO(text).readlines()
-    reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    read = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
+    reader, start = read(lines), 0
     for _ in reader:
         if reader.line_num > start + 1:
             try:
-                list(
-                    csv.reader(
-                        lines[start : reader.line_num],
-                        delimiter=delimiter,
-                        skipinitialspace=True,
-                        strict=True,
-                    )
-                )
+                list(read(lines[start : reader.line_num], strict=True))
             except csv.Error:
                 raise ModelError(
                     f"{path}:{start + 1}: a quotation mark is opened and not closed"
@@ -67,10 +62,8 @@ def worksheets(data: bytes, path: StrPath, wanted: str | None) -> dict[str, Rows
     import openpyxl
 
     try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > current_limits().file_bytes
-        ):
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        if unpacked > current_limits().file_bytes:
             raise too_large(path)
         books = [openpyxl.load_workbook(io.BytesIO(data), True, data_only=d) for d in (True, False)]
         names = [page.title for page in books[0].worksheets]

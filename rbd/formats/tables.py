@@ -162,11 +162,10 @@ def _usual_decimal(rows: Rows, delimiter: str) -> str | None:
 
 def _header(rows: Rows, known: Mapping[str, str]) -> tuple[int, int, int]:
     """How many known headings the best row has, how many cells, and where it is."""
-    found = [{_column(cell, known) for cell in row} - {None} for _, row in rows[:_TITLE_ROWS]]
-    best = max(range(len(found)), key=lambda i: (len(found[i]), i), default=None)
-    if best is None:
+    if not rows:
         return 0, 0, 0
-    first = found.index(found[best])
+    found = [{_column(cell, known) for cell in row} - {None} for _, row in rows[:_TITLE_ROWS]]
+    first = found.index(max(reversed(found), key=len))
     return len(found[first]), len(rows[first][1]), first
 
 

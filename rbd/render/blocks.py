@@ -99,10 +99,8 @@ class _Builder:
         branches, position = [], 0
         for member, suffix, count in self._runs(node):
             is_stacked = count < member.count and not isinstance(rule, Series)
-            piece = yield self.piece(
-                member,
-                _Place(suffix, place.frames, place.rows * (member.count if is_stacked else 1)),
-            )
+            rows = place.rows * member.count if is_stacked else place.rows
+            piece = yield self.piece(member, _Place(suffix, place.frames, rows))
             in_reserve = isinstance(rule, Standby) and position >= rule.required
             branches.append((pieces.stacked(piece) if count > 1 else piece, in_reserve))
             position += count
@@ -139,11 +137,8 @@ class _Builder:
                 yield from ((member, f"[{number}]", 1) for number in numbers)
             else:
                 span = f"[{numbers[0]}–{numbers[-1]}]" if runs[name] > 1 else ""
-                yield (
-                    member,
-                    f"{span} ×{member.copies} {_RELATIONS.get(group.rule, '')}".rstrip(),
-                    member.copies,
-                )
+                suffix = f"{span} ×{member.copies} {_RELATIONS.get(group.rule, '')}".rstrip()
+                yield member, suffix, member.copies
 
     def _block(self, node: Node, place: _Place) -> Piece:
         is_one_copy = place.suffix.endswith("]")
@@ -164,10 +159,8 @@ class _Builder:
             lines.append(Line("held working", 9, bold=True))
         elif self._coloring:
             value = self._coloring.values[node]
-            lines = [
-                *(line._replace(color=INK) for line in lines),
-                Line(f"{self._coloring.symbol} = {value:.3g}", 9),
-            ]
+            lines = [line._replace(color=INK) for line in lines]
+            lines.append(Line(f"{self._coloring.symbol} = {value:.3g}", 9))
             paint["fillcolor"] = self._coloring.color(value)
         return _box(lines, in_one_row, **paint)
 

@@ -106,6 +106,8 @@ def extent(lines: Sequence[Line], in_one_row: bool = False) -> tuple[float, floa
 
 def label(lines: Sequence[Line], in_one_row: bool = False) -> str:
     """An HTML-like label in which the text stays text."""
+    if not lines:
+        return ""
     cells = []
     for line in lines:
         # Graphviz expands \N and its kin even here, and trips on a bracket that stands alone.
@@ -115,8 +117,4 @@ def label(lines: Sequence[Line], in_one_row: bool = False) -> str:
             f'<td><font point-size="{line.size:g}" color="{line.color}">{text}</font></td>'
         )
     rows = ('<td width="8"></td>' if in_one_row else "</tr><tr>").join(cells)
-    return (
-        f'<<table border="0" cellspacing="0" cellpadding="0"><tr>{rows}</tr></table>>'
-        if cells
-        else ""
-    )
+    return f'<<table border="0" cellspacing="0" cellpadding="0"><tr>{rows}</tr></table>>'

@@ -75,10 +75,7 @@ def text(lines: Sequence[Line], at: complex = 0) -> Shape:
 
 
 def chain(pieces: Sequence[Piece]) -> Piece:
-    first, *rest = pieces
-    whole = Piece(
-        first.entry, first.exit, first.width, first.above, first.below, first.shapes, first.wires
-    )
+    whole, *rest = pieces
     for piece in rest:
         piece.move(whole.width + GAP)
         whole.wires += [
@@ -161,18 +158,10 @@ def framed(piece: Piece, title: Sequence[Line], fill: str) -> Piece:
 def stacked(piece: Piece) -> Piece:
     """With more sheets behind its outline, as a sign of copies."""
     top = piece.shapes[0]
-    paint: dict[str, str] = {
-        key: top.attributes[key] for key in ("style", "fillcolor") if key in top.attributes
-    }
-    piece.shapes[:0] = [
-        Shape(
-            top.at + complex(step, step),
-            top.width,
-            top.height,
-            {**paint, "color": MUTED, "penwidth": "0.6"},
-        )
-        for step in (6, 3)
-    ]
+    paint = {key: value for key, value in top.attributes.items() if key in ("style", "fillcolor")}
+    paint |= {"color": MUTED, "penwidth": "0.6"}
+    sheets = [Shape(top.at + complex(step, step), top.width, top.height, paint) for step in (6, 3)]
+    piece.shapes[:0] = sheets
     piece.width, piece.above = piece.width + 6, piece.above + 6
     return piece
 

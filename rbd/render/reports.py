@@ -118,18 +118,14 @@ def _of_comparison(comparison: Comparison, unfold: bool | Iterable[str]) -> Repo
     if timed:
         page.section("Curves").plots(curves(timed, comparison.designs))
     page.section("Figures").table(comparison)
+    assumptions: list[str] = []
     for name, system in comparison.systems.items():
+        structure, summary = structure_of(system), comparison.designs[name]
         with _if_possible(page.section(name), "the diagram"):
-            page.diagram(
-                system.diagram(unfold=unfold), tips=_tips(system, comparison.designs[name])
-            )
-        add_inputs(page, structure_of(system))
-        page.table(comparison.designs[name].methods, "Methods")
-    assumptions = (
-        line
-        for system in comparison.systems.values()
-        for line in assumptions_of(structure_of(system))
-    )
+            page.diagram(system.diagram(unfold=unfold), tips=_tips(system, summary))
+        add_inputs(page, structure)
+        page.table(summary.methods, "Methods")
+        assumptions += assumptions_of(structure)
     return page.section("Assumptions").items(dict.fromkeys(assumptions))
 
 

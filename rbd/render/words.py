@@ -55,15 +55,13 @@ def rule_text(node: Node) -> str:
 
 
 def _phrases(declared: object, *shown_elsewhere: str) -> list[str]:
-    phrases = []
-    for field, value in set_fields(declared):
-        text = (
-            law_text(value)
-            if isinstance(value, Law)
-            else f"{value:g}"
-            if isinstance(value, float)
-            else value
-        )
-        if field.name not in shown_elsewhere:
-            phrases.append(_WORDS.get(field.name, f"{field.name} {{}}").format(text))
-    return phrases
+    def text(value: object) -> str:
+        if isinstance(value, Law):
+            return law_text(value)
+        return f"{value:g}" if isinstance(value, float) else str(value)
+
+    return [
+        _WORDS.get(field.name, f"{field.name} {{}}").format(text(value))
+        for field, value in set_fields(declared)
+        if field.name not in shown_elsewhere
+    ]

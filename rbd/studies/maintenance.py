@@ -78,9 +78,7 @@ def optimal_replacement(
     >>> round(rbd.optimal_replacement(worn, planned_cost=1, failure_cost=5).due_in, 3)
     93.047
     """
-    life: Law | System = (
-        law_or_system if isinstance(law_or_system, System) else as_law(law_or_system)
-    )
+    life = law_or_system if isinstance(law_or_system, System) else as_law(law_or_system)
     planned = checks.positive(planned_cost, "planned_cost")
     failure = checks.positive(failure_cost, "failure_cost")
     if isinstance(life, System) and (new := _as_new(life)) is not life:
@@ -209,11 +207,10 @@ def longest_test_interval(
     def excess(log_interval: float) -> float:
         changes = {f"{node.key}.test_interval": math.exp(log_interval) for node in chosen}
         trial = using(cache, with_parameters(system, changes))
-        mean = (
-            trial.steady_state().unavailability
-            if horizon is None
-            else trial.mean_unavailability(horizon)
-        )
+        if horizon is None:
+            mean = trial.steady_state().unavailability
+        else:
+            mean = trial.mean_unavailability(horizon)
         return math.log(max(mean, 1e-300) / target)
 
     start = math.log(horizon or chosen[0].test_interval or chosen[0].behaviour.life.life(0.01))
@@ -227,11 +224,8 @@ def longest_test_interval(
         low, high = (high, high + 1.5) if is_met else (low - 1.5, low)
         now = excess(high if is_met else low)
         # Once the gains dwindle, it is the rest of the system that decides.
-        if (
-            not is_met
-            and now > 0
-            and (low < start - 60 or (before - now < 1e-3 * now and low < short))
-        ):
+        has_stalled = low < start - 60 or (before - now < 1e-3 * now and low < short)
+        if not is_met and now > 0 and has_stalled:
             raise ModelError(
                 f"no interval meets {target:g}: even with frequent tests the mean "
                 f"unavailability is about {target * math.exp(now):.3g}"

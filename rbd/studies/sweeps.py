@@ -41,11 +41,8 @@ class Sweep(Result):
 
     def table(self) -> Table:
         rows = self.results.reshape(len(self.values), -1).tolist()
-        names = (
-            ["result"]
-            if self.results.ndim == 1
-            else [f"result {i + 1}" for i in range(len(rows[0]))]
-        )
+        numbered = [f"result {i + 1}" for i in range(len(rows[0]))]
+        names = ["result"] if self.results.ndim == 1 else numbered
         return Table(
             (self.parameter, *names), [(v, *row) for v, row in zip(self.values, rows, strict=True)]
         )

@@ -57,10 +57,8 @@ def uncertainty(
     """
     if not isinstance(uncertain, Mapping) or not uncertain:
         raise ModelError("uncertain must map at least one parameter to its distribution or fit")
-    confidence, doublings = (
-        checks.level(confidence),
-        (checks.count(samples, "samples") - 1).bit_length(),
-    )
+    confidence = checks.level(confidence)
+    doublings = (checks.count(samples, "samples") - 1).bit_length()
     points = scipy.stats.qmc.Sobol(2 * len(uncertain), rng=seed).random_base2(doublings) + 2.0**-31
     draws: dict[str, Any] = {}
     for column, (path, source) in enumerate(uncertain.items()):
