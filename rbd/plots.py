@@ -77,7 +77,7 @@ def reliability(
     repair: bool = False,
     **style: Any,
 ) -> "Axes":
-    """Of a system or a law. With no ``times``, they span its life."""
+    """Plot the reliability of a system or a law. With no ``times``, they span its life."""
     system, t = _prepared(subject, times)
     return _curve(system, t, system.reliability(t, repair=repair), "reliability", ax, style)
 
@@ -90,7 +90,7 @@ def unreliability(
     repair: bool = False,
     **style: Any,
 ) -> "Axes":
-    """On a logarithmic axis, which shows at most sixteen decades."""
+    """Plot the unreliability of a system or a law, on a log axis of at most sixteen decades."""
     system, t = _prepared(subject, times)
     return _logarithmic(
         _curve(system, t, system.unreliability(t, repair=repair), "unreliability", ax, style)
@@ -105,6 +105,7 @@ def hazard(
     repair: bool = False,
     **style: Any,
 ) -> "Axes":
+    """Plot the failure rate of a system or a law that has not failed yet."""
     system, t = _prepared(subject, times)
     title = f"hazard (per {system.unit})" if system.unit else "hazard"
     ax = _curve(system, t, system.hazard(t, repair=repair), title, ax, style)
@@ -116,6 +117,7 @@ def hazard(
 def unavailability(
     system: System, times: Times | None = None, ax: "Axes | None" = None, **style: Any
 ) -> "Axes":
+    """Plot the probability that a system with repair is down."""
     system, t = _prepared(system, times, points=600)
     return _curve(system, t, system.unavailability(t), "unavailability", ax, style)
 
@@ -123,7 +125,7 @@ def unavailability(
 def importance(
     result: Importance, ax: "Axes | None" = None, *, measure: str = "criticality", top: int = 10
 ) -> "Axes":
-    """Bars for the most critical parts."""
+    """Plot the importance of the most critical parts, as bars."""
     ax, names = new_axes(ax), list(itertools.islice(result, top))
     ax.barh(range(len(names)), [np.ravel(getattr(result[name], measure))[-1] for name in names])
     ax.set_yticks(range(len(names)), [_plain(name) for name in names])
@@ -133,6 +135,7 @@ def importance(
 
 
 def sweep(result: Sweep, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    """Plot the results of a sweep against the values of its parameter."""
     ax = new_axes(ax)
     ax.plot(result.values, result.results, **{"marker": "o", **style})
     ax.set_xlabel(_plain(result.parameter))
@@ -140,7 +143,7 @@ def sweep(result: Sweep, ax: "Axes | None" = None, **style: Any) -> "Axes":
 
 
 def band(result: Band, times: Times, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """The median and the band of a curve that was measured at these times."""
+    """Plot the median and the band of a curve that was measured at these times."""
     ax, t = new_axes(ax), checks.numbers(times, "the time")
     (line,) = ax.plot(t, result.median, **{"label": "median", **style})
     ax.fill_between(
@@ -157,7 +160,7 @@ def band(result: Band, times: Times, ax: "Axes | None" = None, **style: Any) -> 
 
 
 def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
-    """The failures on the paper that makes the fitted law a straight line, with its band.
+    """Plot the failures on the paper that makes the fitted law a straight line, with its band.
 
     Ranks allow for suspensions by Johnson's method, and become chances by Bernard's formula.
     """

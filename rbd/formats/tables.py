@@ -44,11 +44,14 @@ class Sheet:
         return found[0].strip("()[], ").casefold() if found else ""
 
     def texts(self, column: str) -> list[str | None]:
+        """A column's cells as text."""
         found = self._cells.get(column, [""] * len(self))
         texts = (str(c).removesuffix(".0") if isinstance(c, float) else str(c) for c in found)
         return [text or None for text in texts]
 
     def numbers(self, column: str) -> list[float | None]:
+        """A column's cells as numbers. A cell with two readings is refused."""
+
         def parse(cell: Any) -> float:
             if isinstance(cell, datetime.timedelta | datetime.time):
                 raise ValueError(f"{cell} is formatted as a clock time; format it as a number")
@@ -58,6 +61,7 @@ class Sheet:
         return self._parsed(column, parse, "say which with the decimal option, '.' or ','")
 
     def dates(self, column: str) -> list[datetime.date | None]:
+        """A column's cells as dates. A cell with two readings is refused."""
         orders = cells.date_orders(filter(None, self.texts(column)))
         order = self._dates or (orders.pop() if len(orders) == 1 else None)
         remedy = "say which with the dates option: --dates dmy or --dates mdy"

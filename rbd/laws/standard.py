@@ -54,7 +54,7 @@ class Exponential(_EitherOr):
 
 
 class Weibull(Law):
-    """R = exp(-((t - location) / scale) ** shape)."""
+    """The Weibull law of wear or of early failure: R = exp(-((t - location) / scale) ** shape)."""
 
     shape: Positive
     scale: Positive

@@ -37,27 +37,31 @@ class Report:
         self._pictures = 0
 
     def section(self, heading: str) -> Self:
+        """Start a section, which takes all that is added next."""
         self._sections.append((heading, []))
         return self
 
     def text(self, text: str, *, alarm: bool = False) -> Self:
+        """Add a paragraph; with ``alarm``, one that stands out."""
         return self._add("text", text=text, alarm=alarm)
 
     def items(self, items: Iterable[str]) -> Self:
+        """Add a list."""
         return self._add("items", entries=list(items))
 
     def figures(self, figures: Iterable[tuple[str, str]]) -> Self:
-        """Headline figures, each a value with its unit and the words that say what it is."""
+        """Add headline figures, each a value with its unit and the words that say what it is."""
         return self._add("figures", entries=list(figures))
 
     def table(self, table: Table | Result, caption: str = "") -> Self:
+        """Add a table, or that of a result."""
         columns, rows = table.table() if isinstance(table, Result) else table
         numeric = [not any(isinstance(row[i], str) for row in rows) for i in range(len(columns))]
         cells = [list(map(cell_text, row)) for row in rows]
         return self._add("table", columns=columns, rows=cells, numeric=numeric, caption=caption)
 
     def plots(self, plots: Mapping[str, "Axes"]) -> Self:
-        """Plots side by side, by their captions."""
+        """Add plots side by side, by their captions."""
         import matplotlib
 
         drawn = []
@@ -77,7 +81,7 @@ class Report:
         return self._add("plots", entries=drawn)
 
     def diagram(self, drawing: "Drawing", caption: str = "", tips: Iterable[str] = ()) -> Self:
-        """A diagram that can be zoomed. ``tips`` are shown on hovering, one for each component."""
+        """Add a diagram that can be zoomed. ``tips``, one for each component, show on hovering."""
         svg = re.sub(r"<title>.*?</title>\n?", "", drawing.pipe("svg", encoding="utf-8"))
         width = float(re.findall(r'<svg width="([\d.]+)', svg)[0])
         return self._add(
@@ -85,6 +89,7 @@ class Report:
         )
 
     def html(self) -> str:
+        """The whole page as HTML text."""
         import jinja2
 
         assets = files("rbd.render")
@@ -104,6 +109,7 @@ class Report:
         )
 
     def write(self, path: StrPath) -> None:
+        """Save the page as an .html file."""
         check_suffix(path)
         write_atomically(path, self.html())
 

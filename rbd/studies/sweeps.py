@@ -33,7 +33,7 @@ def measured(measure: Measure, system: System) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Sweep(Result):
-    """``results`` has a row for each of ``values``."""
+    """A figure at each value of a parameter: ``results`` has a row for each of ``values``."""
 
     parameter: str
     values: list[Any]

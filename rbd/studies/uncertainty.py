@@ -43,7 +43,7 @@ def uncertainty(
     confidence: float = 0.9,
     seed: int = 0,
 ) -> Band:
-    """The spread of a measure, by scrambled Sobol sampling.
+    """Find how uncertain parameters spread a measure, by scrambled Sobol sampling.
 
     Parameters
     ----------

@@ -33,7 +33,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Assessment(rbd.Result):
-    """``verdict`` is the finding in plain words, and ``action`` in one: ``"discard"``,
+    """What an inspection log says of a rope, and what to do about it.
+
+    ``verdict`` is the finding in plain words, and ``action`` in one: ``"discard"``,
     ``"withdraw"``, ``"recount"`` or ``"none"``. ``governing`` is the criterion that decides it;
     with too little data and no action, it and ``trend`` are None. Times are in the unit ``axis``,
     from when the rope went on."""
@@ -85,7 +87,7 @@ class Assessment(rbd.Result):
         return rbd.Table(columns, [(self._wording(name), *rest) for name, *rest in rows])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The counts, the trend with its band, and where each criterion falls on it."""
+        """Plot the counts, the trend with its band, and where each criterion falls on it."""
         ax = rbd.plots.new_axes(ax)
         ax.plot(
             self.times, self.counts, "o", color="#1f2933", markersize=4, label="counted", zorder=3

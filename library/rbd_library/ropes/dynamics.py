@@ -46,7 +46,9 @@ def dynamic_factor(
     other_compliance: float = 0.0,
     closed_loop: bool = False,
 ) -> float:
-    """1 + speed / g * sqrt(reduced stiffness / (mass * length)).
+    """The factor by which lifting a load raises the stress in a hauling rope.
+
+    It is 1 + speed / g * sqrt(reduced stiffness / (mass * length)).
 
     Parameters
     ----------

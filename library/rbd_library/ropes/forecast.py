@@ -29,7 +29,9 @@ class Count(NamedTuple):
 
 @dataclass(frozen=True)
 class Outlook:
-    """``state`` is ``"reached"`` or ``"not reached"``. If the log cannot tell, it is ``"recount"``
+    """Where a rope stands against one criterion, and when it will reach it.
+
+    ``state`` is ``"reached"`` or ``"not reached"``. If the log cannot tell, it is ``"recount"``
     where a count over another window is high enough, and else ``"not counted"``.
 
     ``counted`` is the least that the worst window is known to hold. ``risk`` is the chance of the

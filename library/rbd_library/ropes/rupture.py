@@ -46,7 +46,7 @@ class _Strength(rbd.Law):
 
 
 class RuptureLaw(rbd.Law):
-    """The unreliability is the chance that the stress has reached the strength.
+    """A hoist rope's life: the unreliability is the chance that stress has reached strength.
 
     The strength is ``initial_strength * sqrt(1 - (t / B) ** 2)``, where B is ``min_life`` plus an
     exponential time of rate ``wear_rate``. The stress is ``initial_stress + alpha * t ** beta *

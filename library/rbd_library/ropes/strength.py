@@ -28,7 +28,9 @@ def cableway(
     dynamic_factor: float = 1.0,
     as_printed: bool = False,
 ) -> rbd.Fixed:
-    """The chance that the stress 4N / (pi d^2) + 32M / (pi d^3), times the dynamic factor,
+    """The chance that a cableway rope breaks under tension and bending, as a law.
+
+    It breaks when the stress 4N / (pi d^2) + 32M / (pi d^3), times the dynamic factor,
     reaches the strength. The stress's variance is taken to first order.
 
     Parameters

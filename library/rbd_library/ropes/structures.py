@@ -23,7 +23,7 @@ def kolowrocki(
     name: str | None = None,
     unit: str | None = None,
 ) -> rbd.System:
-    """Strands in series, each its wires in parallel.
+    """Build a rope of strands in series, each its wires in parallel.
 
     With ``inner_strands``, an inner layer built the same way stands in parallel with the outer.
     Its wires are as the outer ones unless ``inner_wires`` or ``inner_wire`` says otherwise.
@@ -51,7 +51,7 @@ def parallel_series(
     name: str | None = None,
     unit: str | None = None,
 ) -> rbd.System:
-    """Strands in parallel, each its wires in series."""
+    """Build a rope of strands in parallel, each its wires in series."""
     strand = rbd.series(rbd.copies(rbd.Component("wire", wire), wires), name="strand")
     rope = _side_by_side(strand, strands, 1, load_sharing)
     return rbd.System(rope, name or "parallel-series rope", unit)
@@ -67,7 +67,7 @@ def elachachi(
     name: str | None = None,
     unit: str | None = None,
 ) -> rbd.System:
-    """Strands in parallel, each a series of segments, each segment its wires in parallel.
+    """Build a rope of strands in parallel, each a series of segments of wires in parallel.
 
     A segment is one re-anchoring length: beyond it, a broken wire carries load again.
     """
@@ -87,7 +87,10 @@ def majority_logic(
     name: str | None = None,
     unit: str | None = None,
 ) -> rbd.System:
-    """``min_strands`` strands must work; each is a series of segments that need ``min_wires``."""
+    """Build a rope that holds while ``min_strands`` of its strands do.
+
+    Each strand is a series of segments, and each segment needs ``min_wires`` of its wires.
+    """
     strand = _strand(wire, wires, min_wires, segments, load_sharing)
     rope = _side_by_side(strand, strands, min_strands, load_sharing)
     return rbd.System(rope, name or "majority-logic rope", unit)

@@ -26,7 +26,7 @@ class TooLittleDataError(rbd.ModelError):
 
 @dataclass(frozen=True, eq=False)
 class BreakTrend(rbd.Result):
-    """The mean count is ``alpha * t ** beta``.
+    """The fitted trend of broken wires: their mean count is ``alpha * t ** beta``.
 
     A small ``p_value`` says that the counts stray from the trend by more than chance.
     """
