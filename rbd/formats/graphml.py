@@ -16,6 +16,7 @@ from rbd.support.files import StrPath
 from rbd.system import System
 
 _AS_JSON = {n: f for cls in KINDS.values() for n, f in declared(cls).items() if not f.is_plain}
+_MALFORMED = (ValueError, TypeError, KeyError, AttributeError, RecursionError)
 
 
 def write_graphml(system: System) -> bytes:
@@ -73,7 +74,7 @@ def read_graphml(text: str, root: Element, path: StrPath) -> System:
             try:
                 data = json.loads(values[key], object_pairs_hook=_without_repeats)
                 values[key] = from_data(_AS_JSON[key], data)
-            except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+            except _MALFORMED as error:
                 raise ModelError(f"the {key} of {owner} cannot be read: {error}") from None
         return values | ({"name": None} if values.pop("nameless", False) else {})
 
@@ -96,12 +97,5 @@ def read_graphml(text: str, root: Element, path: StrPath) -> System:
         return System.from_graph(graph)
     except LimitError:
         raise
-    except (
-        nx.NetworkXError,
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-    ) as error:
+    except (nx.NetworkXError, *_MALFORMED) as error:
         raise ModelError(f"{path}: {error}") from None

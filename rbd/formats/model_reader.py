@@ -26,16 +26,7 @@ from rbd.support.files import StrPath
 from rbd.support.walks import Call, unwind
 from rbd.system import System, system_of
 
-_SECTIONS = (
-    "format",
-    "name",
-    *file_fields(Policy),
-    "laws",
-    "parts",
-    "components",
-    "blocks",
-    "system",
-)
+_SECTIONS = ("laws", "parts", "components", "blocks", "system", "$schema")
 
 
 def read_model(text: str, path: StrPath) -> System:
@@ -52,6 +43,15 @@ def read_model(text: str, path: StrPath) -> System:
     return system
 
 
+def _unquoted(entry: Entry) -> Entry:
+    """With its numbers as if they were bare. Words stay as they are."""
+    if isinstance(value := entry.value, dict):
+        return Entry({key: _unquoted(item) for key, item in value.items()}, entry.line)
+    if isinstance(value, list):
+        return Entry(list(map(_unquoted, value)), entry.line)
+    return entry if value is None or value.isalpha() else Entry(value, entry.line)
+
+
 class _Reader(Entries):
     def __init__(self, path: StrPath, problems: list[tuple[int, str]]) -> None:
         super().__init__(path, problems)
@@ -65,7 +65,8 @@ class _Reader(Entries):
 
     def system(self, document: Entry) -> System:
         self._check_format(self.mapping(document, "a model file"))
-        sections = self.mapping(document, "the model", (*_SECTIONS, "$schema"))
+        keys = ("format", "name", *file_fields(Policy), *_SECTIONS)
+        sections = self.mapping(document, "the model", keys)
         for name, entry in self._section(sections, "laws").items():
             self._laws[name] = self._law(entry, f"law {name!r}")
         if "parts" in sections:
@@ -124,7 +125,10 @@ class _Reader(Entries):
             fields = self.mapping(entry, what, ("law", *law.parameter_names())) if law else {}
             if law is None or len(self.problems) > problems:
                 raise Reported
-            return law_from_data({key: self.anything(value, key) for key, value in fields.items()})
+            try:
+                return law_from_data({k: self.anything(v, k) for k, v in fields.items()})
+            except ModelError:  # quotes keep text as text only for a law that takes it
+                return law_from_data({k: self.anything(_unquoted(v), k) for k, v in fields.items()})
 
         return self.attempt(entry.line, build, f"{what}: ")
 

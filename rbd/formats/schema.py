@@ -8,11 +8,13 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from rbd.formats.entries import TRUTHS
 from rbd.formats.model_writer import FORMAT
 from rbd.formats.parts import OPTIONS
 from rbd.formats.values import NetworkEnds, file_fields
-from rbd.laws.base import Law
+from rbd.laws.base import Count, Law
 from rbd.laws.registry import law_class, law_names
 from rbd.model.behaviour import Behaviour
 from rbd.model.fields import Field
@@ -23,27 +25,24 @@ Schema = dict[str, Any]
 _TEXT: Schema = {"type": ["string", "number", "boolean"]}
 _NAME: Schema = {**_TEXT, "pattern": r"\S"}
 _BLOCK, _MEMBER, _LAW = ({"$ref": f"#/$defs/{name}"} for name in ("block", "member", "law"))
-_DIGITS = r"(?=[.,]?\d)[\d\s'’_.,]*"
-_NUMBER_PATTERNS = {
-    "number": rf"^\s*[-+−]?{_DIGITS}([eE][-+−]?\d+)?\s*%?\s*$",
-    "integer": r"^\s*[-+−]?(\d[\d\s'’_]*([.,]0*)?|[\d.,]+[eE]\+?\d+)\s*$",
-    "not negative": r"^\s*[^-−\s]",
-    "not zero": r"^[^eE]*[1-9]",
-    "at most 1": r"^\s*\+?(0*([.,]\d*)?|0*1([.,]0*)?)([eE][-+−]?0+)?\s*$|[eE][-−]0*[1-9]|%",
-}
+_NUMBER = (
+    r"\s*[-+−]?(?=[.,]?\d)(?![1-9]\d{0,2},\d{3}([^\d.,]|$))"  # 1,234 is ambiguous
+    r"((\d*|[1-9]\d{0,2}([\s'’_]\d{3})+)([.,]\d*)?"
+    r"|[1-9]\d{0,2}((,\d{3})+(\.\d*)?|(\.\d{3})+(,\d*)?))([eE][-+−]?\d+)?\s?%?\s*$"
+)
 
 
 def schema() -> Schema:
     """It covers the laws that are registered now."""
     group = {"$ref": "#/$defs/group"}
-    count = _number({"type": "integer", "minimum": 1, "maximum": 10**15})
+    count = _number(TypeAdapter(Count).json_schema())
     definitions: Schema = {
         "block": _any(_NAME, group),
         "member": _any(_BLOCK, _record({"copies": count, "of": _BLOCK})),
         "group": _any(*map(_group, RULES.values())),
     }
     definitions["law"] = _any(_NAME, *(_law(name, definitions) for name in law_names()))
-    table = _record({"file": _NAME}, dict.fromkeys(OPTIONS, _TEXT), nullable=False)
+    options = dict.fromkeys(OPTIONS, _TEXT) | {"decimal": {"enum": [".", ","]}}
     sections = {
         "laws": _map_of(_LAW),
         "components": _map_of(_declared(Behaviour, {}, {"name": _NAME})),
@@ -52,8 +51,8 @@ def schema() -> Schema:
     model = _declared(Policy, {"system": _BLOCK}, {"name": _NAME, **sections})
     model["properties"] |= {
         "$schema": {},
-        "format": {"enum": [FORMAT, str(FORMAT)]},
-        "parts": _any(_NAME, table),
+        "format": _number({"type": "integer", "minimum": 1, "maximum": FORMAT}),
+        "parts": _any(_NAME, _record({"file": _NAME}, options, nullable=False)),
     }
     header = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "rbd model file"}
     return header | model | {"$defs": definitions}
@@ -123,14 +122,15 @@ def _with_text(own: Any) -> Any:
 
 def _number(own: Schema) -> Schema:
     least: Any = own.get("minimum", own.get("exclusiveMinimum", -1))
-    holds = {
-        own["type"]: True,
-        "not negative": least >= 0,
-        "not zero": least > 0 or own.get("exclusiveMinimum") == 0,
-        "at most 1": own.get("maximum") == 1,
+    most: Any = own.get("maximum", own.get("exclusiveMaximum", 2))
+    plainly_wrong = {
+        r"^\s*[-−][^eE]*[1-9]": least >= 0,
+        r"^[^1-9eE]*([eE]|$)": least > 0 or own.get("exclusiveMinimum") == 0,
+        r"^\s*\+?0*([2-9]|1[\d\s'’_]*\d|1[.,]\d*[1-9])[^eE%]*$": most <= 1,
+        r"^[^.,]*[.,]\d*[1-9]\d*\s*$": own["type"] == "integer",
     }
-    patterns = [{"pattern": _NUMBER_PATTERNS[name]} for name, wanted in holds.items() if wanted]
-    return _any(own, {"type": "string", "allOf": patterns})
+    wrong = "".join(f"(?!{pattern})" for pattern, applies in plainly_wrong.items() if applies)
+    return _any(own, {"type": "string", "pattern": f"^{wrong}{_NUMBER}"})
 
 
 def _words(words: Iterable[str], around: str = "") -> Schema:
