@@ -1,0 +1,363 @@
+"""Every declared field reaches every engine, key and file. New fields are covered with no edit."""
+
+import dataclasses
+import inspect
+import math
+import pickle
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import pytest
+
+import rbd
+from rbd.exact.cache import Cache
+from rbd.exact.plan import Module, Plan, system_gates
+from rbd.laws.base import Count, Law, NonNegative, Positive, Probability
+from rbd.model import rules
+from rbd.model.behaviour import Behaviour, CommonCause
+from rbd.model.blocks import make_group
+from rbd.model.fields import KNOWN, LABEL, WITH_REPAIR, declared
+from rbd.model.gates import Question
+from rbd.model.rebuild import group_of
+from rbd.model.rules import RULES, Network, Policy
+from rbd.model.topology import Topology
+from rbd.system import structure_of
+
+pytestmark = pytest.mark.filterwarnings("ignore::rbd.ModelWarning")
+
+T, RUNS = 2.7, 4000
+REFUSED = "refused"
+LIFE, REPAIR = rbd.Exponential(rate=0.6), rbd.Exponential(rate=0.4)
+# A chain takes only the second, and the simulator is much quicker with the first.
+WEARING, IN_STAGES = rbd.Weibull(shape=2, scale=2), rbd.Erlang(stages=2, rate=1.0)
+SPARE = rbd.Component("spare", rbd.Exponential(rate=3.0), rbd.Exponential(rate=0.2))
+PLACES = (("s", None), ("m", None), ("t", None))
+SAMPLES = {
+    Law: [rbd.Exponential(rate=0.2), rbd.Exponential(rate=0.9)],
+    Positive: [1.0, 2.0],
+    NonNegative: [0.5, 2.0],
+    Probability: [0.25, 0.75],
+    Count: [1, 2],
+    bool: [False, True],
+    Topology: [
+        Topology(PLACES, (("s", "m", 0), ("s", "t", 1), ("m", "t", 2)), "s", "t", False),
+        Topology(PLACES, (("s", "m", 0), ("s", "m", 1), ("m", "t", 2)), "s", "t", False),
+    ],
+}
+
+
+def samples(field, tag):
+    """Its default and other values of its type, for a block whose names begin with ``tag``."""
+    if field.choices:
+        found = list(field.choices)
+    elif field.is_list and field.kind is str:
+        found = [(f"{tag}0", f"{tag}1"), (f"{tag}1", f"{tag}2")]
+    elif field.is_list and dataclasses.is_dataclass(field.kind):
+        found = [(field.kind(**least(field.kind, tag)),)]
+    elif field.hint is str:
+        found = [f"{tag} one", f"{tag} two"]
+    elif field.hint in SAMPLES and not field.is_list:
+        found = SAMPLES[field.hint]
+    else:
+        raise LookupError(f"add samples of {field.hint} to SAMPLES, for the field {field.name!r}")
+    return found if field.is_required else list(dict.fromkeys([field.default, *found]))
+
+
+def least(cls, tag):
+    return {name: samples(f, tag)[0] for name, f in declared(cls).items() if f.is_required}
+
+
+def units(tag):
+    return [rbd.Component(f"{tag}{i}", LIFE, rbd.Exponential(rate=0.3 * 2**i)) for i in range(3)]
+
+
+def build(cls, tag, values):
+    """A block named ``tag``, in which one value of the class has these fields."""
+    if cls is Behaviour:
+        return rbd.Component(tag, **{"life": LIFE, "repair": REPAIR} | values)
+    values = least(cls, tag) | values
+    if cls is CommonCause:
+        return build(Policy, tag, {"common_causes": [CommonCause(**values)]})
+    a, b, c = units(tag)
+    members = [rbd.parallel(a, rbd.series(b, c))] if cls is Policy else [a, b, c]
+    return group_of(cls, tag, values, dict(enumerate(members)))
+
+
+class Case(NamedTuple):
+    """One field, and what is set beside it."""
+
+    cls: type
+    name: str
+    beside: tuple = ()
+
+    @property
+    def field(self):
+        return declared(self.cls)[self.name]
+
+    def values(self, tag="x"):
+        return samples(self.field, tag)
+
+    def blocks(self, tag="x"):
+        """Alike but for this field."""
+        return blocks_of(self, tag)
+
+    def systems(self):
+        return [beside_a_spare(block) for block in self.blocks()]
+
+    def pairs(self):
+        return list(zip(self.blocks("x"), self.blocks("y")[1:], strict=False))
+
+    def settings(self, wearing):
+        """A field may matter only with another: a queue with few crews, an age with wear."""
+        yield self
+        for name, other in declared(self.cls).items():
+            if name != self.name and other.metadata != LABEL:
+                for value in [wearing] if other.kind is Law else samples(other, "x"):
+                    yield self._replace(beside=((name, value),))
+
+    def __str__(self):
+        return "-".join([self.cls.__name__, self.name, *(name for name, _ in self.beside)])
+
+
+@cache
+def blocks_of(case, tag):
+    """Made once, so that their figures are computed once."""
+    return [build(case.cls, tag, {**dict(case.beside), case.name: v}) for v in case.values(tag)]
+
+
+def beside_a_spare(*blocks, join=rbd.parallel):
+    return rbd.System(join(*blocks, SPARE))
+
+
+def in_one_chain(*blocks):
+    """In parallel but for a load that is too small to show."""
+    return rbd.load_sharing(*blocks, exponent=1e-13)
+
+
+def simulated(system, repair=True):
+    return system.simulate(T, runs=RUNS, seed=1, repair=repair)
+
+
+EXACT = {
+    "life": lambda system: system.unreliability(T),
+    "first failure": lambda system: system.reliability(T, repair=True),
+    "availability": lambda system: system.unavailability(T),
+    "chain": lambda system: system.markov_chain().unavailability(T),
+}
+ENGINES = EXACT | {
+    "simulated life": lambda system: simulated(system, repair=False).unreliability.value,
+    "simulated availability": lambda system: simulated(system).unavailability.value,
+}
+WITHOUT_REPAIR = ("life", "simulated life")
+
+CLASSES = [Behaviour, *RULES.values(), CommonCause]
+FIELDS = [Case(cls, name) for cls in CLASSES for name in declared(cls)]
+BEARING = [case for case in FIELDS if case.field.metadata != LABEL]
+# Exponential parts are counted and have closed forms; others are sorted and solved as chains.
+STAGED = [Case(Behaviour, n, (("life", IN_STAGES),)) for n in declared(Behaviour) if n != "life"]
+STAGED = [case for case in STAGED if case.field.metadata != LABEL]
+WITH_PATHS = [
+    case
+    for case in FIELDS + STAGED
+    if not case.field.is_list and (case.cls is not CommonCause or case.field.kind in (int, float))
+]
+
+
+def each(cases):
+    return pytest.mark.parametrize("case", cases, ids=str)
+
+
+def answer(engine, system):
+    try:
+        return ENGINES[engine](system)
+    except rbd.UnsupportedError:
+        return REFUSED
+
+
+def close(value):
+    return value if value == REFUSED else pytest.approx(value, rel=1e-8, abs=0)
+
+
+def figure(engine, *blocks, join=rbd.parallel):
+    return kept_answer(engine, blocks, join)
+
+
+@cache
+def kept_answer(engine, blocks, join):
+    return answer(engine, beside_a_spare(*blocks, join=join))
+
+
+def from_each_alone(engine, x, y, join=rbd.parallel):
+    """Independent blocks multiply: unreliabilities in parallel, and reliabilities in series."""
+    first, second = figure(engine, x, join=join), figure(engine, y, join=join)
+    if REFUSED in (first, second):
+        return REFUSED
+    return first * second / figure(engine, join=join)
+
+
+@pytest.mark.parametrize("engine", EXACT)
+@each(BEARING + STAGED)
+def test_two_that_differ_in_one_field_are_not_solved_as_one(case, engine):
+    join = rbd.series if engine == "first failure" else rbd.parallel
+    for x, y in case.pairs():
+        assert figure(engine, x, y, join=join) == close(from_each_alone(engine, x, y, join))
+
+
+@each(BEARING + STAGED)
+def test_two_that_differ_in_one_field_are_not_lumped_in_one_chain(case):
+    for x, y in case.pairs():
+        system, expected = beside_a_spare(in_one_chain(x, y)), from_each_alone("availability", x, y)
+        assert answer("availability", system) == close(expected)
+
+
+def test_a_slight_shared_load_puts_parts_in_one_chain():
+    structure = structure_of(rbd.System(in_one_chain(*units("x"))))
+    plan = Plan(system_gates(structure, Question.AVAILABILITY), Cache(), Question.AVAILABILITY)
+    assert [(type(leaf), len(leaf.gate.leaves())) for leaf in plan.leaves] == [(Module, 3)]
+
+
+@pytest.mark.parametrize(
+    ("case", "engine"),
+    [(case, "availability") for case in BEARING]
+    + [(Case(Behaviour, "age", (("life", WEARING),)), "life")],
+    ids=str,
+)
+def test_two_that_differ_in_one_field_are_not_simulated_as_one(case, engine):
+    for x, y in case.pairs():
+        estimate = figure(f"simulated {engine}", x, y)
+        if estimate == REFUSED:
+            assert REFUSED in [figure(f"simulated {engine}", block) for block in (x, y)]
+        elif (exact := from_each_alone(engine, x, y)) != REFUSED:
+            assert abs(estimate - exact) <= 4 * math.sqrt(exact * (1 - exact) / RUNS)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@each(FIELDS)
+def test_an_engine_changes_its_answer_or_refuses_unless_the_field_has_no_bearing(case, engine):
+    def tells_apart(setting):
+        answers = [figure(engine, block) for block in setting.blocks()]
+        return [
+            answers[0] != REFUSED and (b == REFUSED or b != close(a)) for a, b in pairwise(answers)
+        ]
+
+    role = case.field.metadata
+    if role == LABEL or (role == WITH_REPAIR and engine in WITHOUT_REPAIR):
+        assert not any(tells_apart(case))
+    else:
+        settings = case.settings(IN_STAGES if engine in EXACT else WEARING)
+        assert any(all(tells_apart(setting)) for setting in settings)
+
+
+def held(case, system):
+    """The field's value, as the engines will see it."""
+    value = structure_of(system).by_key["x"].declared
+    return getattr(value.common_causes[0] if case.cls is CommonCause else value, case.name)
+
+
+def path_of(case):
+    return f"{least(CommonCause, 'x')['name'] if case.cls is CommonCause else 'x'}.{case.name}"
+
+
+@pytest.mark.parametrize("suffix", ["yaml", "json", "graphml"])
+@each(FIELDS)
+def test_a_field_survives_saving(case, suffix, tmp_path):
+    for system, value in zip(case.systems(), case.values(), strict=True):
+        rbd.save(system, tmp_path / f"model.{suffix}")
+        loaded = rbd.load(tmp_path / f"model.{suffix}")
+        assert (held(case, loaded), loaded) == (value, system)
+
+
+@each(FIELDS)
+def test_a_field_survives_pickling_given_and_changes_to_other_parameters(case):
+    for system, value in zip(case.systems(), case.values(), strict=True):
+        assert held(case, pickle.loads(pickle.dumps(system))) == value
+        assert held(case, system.given(failed=["spare"])) == value
+        assert held(case, rbd.with_parameters(system, {"spare.life.rate": 2})) == value
+        if case.field.metadata != KNOWN:
+            part = "x" if case.cls is Behaviour else "x0"
+            assert held(case, system.given(ages={part: 1})) == value
+
+
+@each(FIELDS)
+def test_systems_that_differ_in_one_field_are_not_equal(case):
+    assert all(first != second for first, second in pairwise(case.systems()))
+
+
+@each(WITH_PATHS)
+def test_a_sweep_gives_what_fresh_systems_give(case):
+    engines = [e for e in EXACT if REFUSED not in [figure(e, block) for block in case.blocks()]]
+    first, values = case.systems()[0], case.values()
+    changed = [rbd.with_parameters(first, {path_of(case): value}) for value in values]
+    assert changed == case.systems()
+    for engine in engines:
+        swept = rbd.sweep(first, path_of(case), values, EXACT[engine])
+        assert swept.results.tolist() == [close(figure(engine, block)) for block in case.blocks()]
+
+
+@each([case for case in FIELDS if case.field.kind in (int, float)])
+def test_a_number_is_among_the_parameters(case):
+    assert rbd.parameters(case.systems()[-1])[path_of(case)] == case.values()[-1]
+
+
+@each([case for case in FIELDS if case.cls is not Network])
+def test_the_public_constructor_takes_the_field_with_its_default(case):
+    classes = {Behaviour: rbd.Component, Policy: rbd.System, CommonCause: rbd.CommonCause}
+    constructor = classes.get(case.cls) or getattr(rbd, case.cls.kind)
+    parameter = inspect.signature(constructor).parameters[case.name]
+    assert parameter.default == (parameter.empty if case.field.is_required else case.field.default)
+
+    values = least(case.cls, "x") | {case.name: case.values()[-1]}
+    if case.cls is CommonCause:
+        made = constructor(**values)
+    elif case.cls is Behaviour:
+        made = constructor("x", **values)
+    elif case.cls is Policy:
+        made = constructor(rbd.parallel(*units("x")), **values).as_block().rule
+    else:  # what is required comes before the members, and so by position
+        leading = [values.pop(name) for name in least(case.cls, "x")]
+        made = constructor(*leading, *units("x"), **values).rule
+    assert getattr(made, case.name) == case.values()[-1]
+
+
+def test_a_field_of_a_type_with_no_samples_is_not_passed_over():
+    with pytest.raises(LookupError, match=r"add samples of .*complex.* 'phase'"):
+        least(dataclasses.make_dataclass("Wave", [("phase", complex)]), "x")
+
+
+def with_a_new_field(value):
+    cls = type(value)
+    traits = {}
+    if cls in RULES.values():
+        traits = {"kind": cls.kind, "static": cls.is_static, "ordered": cls.is_ordered}
+        traits["coherent"] = cls.is_coherent
+
+    @dataclasses.dataclass(frozen=True, kw_only=True)
+    class Extended(cls, **traits):
+        novelty: Probability = 0.0
+
+    return Extended(**vars(value), novelty=0.5)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)
+def test_a_field_that_no_engine_knows_is_refused(cls, engine):
+    system = rbd.System(rbd.parallel(build(cls, "x", {}), SPARE))
+    structure = structure_of(system)
+    holder = structure.causes[0] if cls is CommonCause else structure.by_key["x"]
+    holder.declared = with_a_new_field(holder.declared)
+    with pytest.raises(rbd.UnsupportedError, match="does not handle the"):
+        ENGINES[engine](system)
+
+
+@dataclasses.dataclass(frozen=True)
+class PriorityAnd(rules._Rule, kind="priority_and", static=False, ordered=True, coherent=True):
+    def needed(self, size):
+        return 1
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_an_unknown_rule_is_never_solved_as_a_vote(engine):
+    system = rbd.System(make_group(PriorityAnd, units("x"), "x"))
+    with pytest.raises(AssertionError, match=r"unreachable.*PriorityAnd"):
+        ENGINES[engine](system)
