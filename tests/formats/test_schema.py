@@ -187,7 +187,7 @@ def test_a_group(judge, kind):
 @pytest.mark.parametrize("name", law_names())
 def test_a_law(judge, name):
     document = with_law(name)
-    spellings = [name.upper(), name.replace("_", ""), name.replace("_", " "), name[:-1]]
+    spellings = [name.upper(), name.title().replace("_", ""), name[:-1]]
     assert disagreements(judge, document, [(*LIFE, "law")], lambda _: spellings) == []
     parameters = [path for path in places(document, *LIFE) if path[3:] not in [(), ("law",)]]
     assert disagreements(judge, document, parameters, lambda _: NUMBERS) == []

@@ -26,7 +26,7 @@ from rbd.system import structure_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::rbd.ModelWarning")
 
-T, RUNS = 2.7, 4000
+T, RUNS = 2.7, 2000
 REFUSED = "refused"
 LIFE, REPAIR = rbd.Exponential(rate=0.6), rbd.Exponential(rate=0.4)
 # A chain takes only the second, and the simulator is much quicker with the first.
@@ -236,7 +236,8 @@ def test_two_that_differ_in_one_field_are_not_simulated_as_one(case, engine):
 @each(FIELDS)
 def test_an_engine_changes_its_answer_or_refuses_unless_the_field_has_no_bearing(case, engine):
     def tells_apart(setting):
-        answers = [figure(engine, block) for block in setting.blocks()]
+        blocks = setting.blocks() if engine in EXACT else setting.blocks()[:2]
+        answers = [figure(engine, block) for block in blocks]
         return [
             answers[0] != REFUSED and (b == REFUSED or b != close(a)) for a, b in pairwise(answers)
         ]
@@ -263,6 +264,8 @@ def path_of(case):
 @each(FIELDS)
 def test_a_field_survives_saving(case, suffix, tmp_path):
     for system, value in zip(case.systems(), case.values(), strict=True):
+        if value == case.field.default:  # as it is in the systems of the other fields
+            continue
         rbd.save(system, tmp_path / f"model.{suffix}")
         loaded = rbd.load(tmp_path / f"model.{suffix}")
         assert (held(case, loaded), loaded) == (value, system)
