@@ -105,7 +105,12 @@ class Duration:
 
 
 def survival(law: Lifetime, finest: float, what: str) -> Panels:
-    return Panels.of(law.reliability, _edges(law), what, LAW_FLOOR, finest)
+    edges = _edges(law)
+    try:
+        return Panels.of(law.reliability, edges, what, LAW_FLOOR, finest)
+    except ConvergenceError:  # some of SciPy's tails are 1 - cdf, and far out only rounding is left
+        time = Duration.of(law, finest, what)
+        return Panels.of(lambda t: time.tails(t)[0], edges, what, SUM_FLOOR, finest)
 
 
 def earliest_change(law: Lifetime) -> float:

@@ -45,6 +45,9 @@ class ScipyLaw(Law):
         source, (low, high) = self.__dict__["_source"], self._call("support")
         bins = getattr(getattr(source, "dist", None), "_hbins", None)
         points = [low, high] if bins is None else np.interp(bins, bins[[0, -1]], [low, high])
+        if self.distribution in ("triang", "trapezoid") and self.arguments:
+            corners = [self.arguments[name] for name in "cd" if name in self.arguments]
+            points = np.unique(np.interp([0, *corners, 1], [0, 1], [low, high]))
         return tuple(float(point) for point in points if 0 < point < math.inf)
 
     def replace(self, **changes: Any) -> Self:

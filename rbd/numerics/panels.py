@@ -74,15 +74,15 @@ def tabulate(
     low, high, deadline = edges[:-1], edges[1:], Deadline(f"tabulating {what}")
     starts: list[Array] = []
     fits: list[Array] = []
-    peaks = np.zeros(1)
+    peak = 0.0
     while low.size:
         deadline.check()
         values = function(nodes_of(low, high).ravel()).reshape(low.size, ORDER, -1)
         coefficients = FROM_NODES @ values
-        peaks = np.maximum(peaks, np.abs(values).min(axis=1).max(axis=0))
+        peak = max(peak, np.abs(values).min(axis=1).max())
         # Many narrow panels that will not fit show rounding, as in a tail that is 1 - cdf.
         is_narrow = high - low < 1e-4 * high
-        noise = np.outer(is_narrow, 1e-15 * peaks) if is_narrow.sum() > _NOISY_PANELS else 0.0
+        noise = 1e-15 * peak * is_narrow[:, None] if is_narrow.sum() > _NOISY_PANELS else 0.0
         fitted = is_fitted(coefficients, values, low, high, floor + noise, shift)
         given_up = ~fitted & ((high - low < SLIVER * high) | (high <= finest))
         if given_up.any():

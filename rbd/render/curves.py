@@ -57,7 +57,8 @@ def _draw(
 ) -> None:
     figure, found = path[-1], summary.best(*path)
     if isinstance(found, Estimate):
-        plots.estimated(system, summary.times, found, figure, ax, style)
+        if np.any(found.value > 0):  # else no run failed, and the tables have the bounds
+            plots.estimated(system, summary.times, found, figure, ax, style)
     elif found is not None:
         times = np.linspace(0, summary.times.max(), _POINTS[figure])
         repair = {"repair": True} if path[0] == "with_repair" else {}

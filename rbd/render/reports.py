@@ -214,4 +214,9 @@ def _add_cut_sets(page: Report, system: System, summary: Summary) -> None:
         "A cut set is a least set of parts whose failure fails the system. Their number is "
         f"{total}; these are the likeliest{when}, with no repair."
     )
+    if any(not node.rule.is_static for node in structure.nodes if node.members):
+        page.text(
+            "A set that fails a standby or load-sharing group, by its units or by its switch, has "
+            "the probability that the group fails in any way. That is an upper bound."
+        )
     page.table(Table(("parts", "order", "probability"), rows))

@@ -158,11 +158,13 @@ def test_laws_whose_upper_tail_is_one_less_the_lower():
 @pytest.mark.parametrize(
     ("life", "repair", "interval", "t"),
     [
+        (rbd.Weibull(shape=3, scale=1000), stats.triang(0.3, 166.7, 500), 168, 1300),
+        (stats.fisk(3, scale=1000), None, 730.5, 2000),
         (stats.uniform(500, 1000), rbd.Lognormal(mu=7.6, sigma=0.8), 730.5, 2337),
         (rbd.Weibull(shape=0.8, scale=5000, location=1250), rbd.Normal(mean=24, sd=8), 24, 38565),
     ],
 )
-def test_a_life_that_starts_sharply_long_after_a_test(life, repair, interval, t):
+def test_tested_parts_with_rough_laws(life, repair, interval, t):
     system = alone(life, repair, test_interval=interval)
     simulated = system.simulate(t, runs=200_000, seed=1, confidence=0.9999)
     low, high = simulated.unavailability.interval
