@@ -15,6 +15,7 @@ from rbd.model.gates import Gate, Part, Question, Shock, Vote, require, to_gates
 from rbd.model.rules import LoadSharing, Network, Policy, Standby
 from rbd.model.structure import Cause, Structure
 from rbd.model.topology import Topology
+from rbd.support.collector import building_in_bulk
 from rbd.support.walks import Call, below, unwind
 
 # Crews, halting and shocks make modules, which the planner leaves to other solvers.
@@ -167,6 +168,7 @@ class Plan:
         return not in_series and any(gate.restored for gate in below(top))
 
 
+@building_in_bulk()
 def _of_votes(tree: list[Gate]) -> list[Step] | None:
     """The quick way, for a tree that has nothing but votes over independent parts."""
     steps: dict[Gate, Step] = {}

@@ -15,6 +15,7 @@ from rbd.model.behaviour import Behaviour
 from rbd.model.fields import LABEL, WITH_REPAIR, Handled, without
 from rbd.model.rules import KOfN, LoadSharing, Network, Parallel, Policy, Series, Standby
 from rbd.model.structure import Cause, Node, Structure
+from rbd.support.collector import building_in_bulk
 from rbd.support.walks import below
 
 _VOTES = Handled("a vote", {Series: [], Parallel: [], KOfN: ["k"]})
@@ -175,6 +176,7 @@ def leaf_label(addresses: Addresses, leaf: Gate, copies: Sequence[int] = ()) -> 
     return f"{label}/switch" if leaf.node.members else label
 
 
+@building_in_bulk()
 def to_gates(structure: Structure, question: Question) -> Gate:
     """The system's gates, keeping only such dependence as bears on the question."""
     in_series = _in_series(structure) if question is Question.FIRST_FAILURE else set()
