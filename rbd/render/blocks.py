@@ -6,9 +6,21 @@ from typing import NamedTuple, assert_never
 
 from rbd.errors import LimitError, ModelError, suggestion
 from rbd.limit import current_limits
-from rbd.model.rules import KOfN, LoadSharing, Network, Parallel, Policy, Rule, Series, Standby
+from rbd.model.rules import (
+    Grace,
+    KOfN,
+    LoadSharing,
+    Network,
+    Parallel,
+    Policy,
+    Rule,
+    Series,
+    Standby,
+    Switched,
+)
 from rbd.model.structure import Node, Structure
 from rbd.render import pieces, words
+from rbd.render.assemblies import inside, with_inner
 from rbd.render.colors import Coloring
 from rbd.render.drawing import ALARM, INK, MUTED, Drawing, Line, extent, label, new_drawing, wrapped
 from rbd.render.networks import network_piece
@@ -46,6 +58,7 @@ class _Place(NamedTuple):
     suffix: str = ""  # which copy it is, or how many it stands for
     frames: int = 0  # around it
     rows: int = 1  # of unfolded copies, one above another
+    is_outer: bool = True  # in no assembly, whose own parts are never repaired or coloured
 
 
 class _Builder:
@@ -54,7 +67,9 @@ class _Builder:
     ) -> None:
         self._coloring, self._drawn, self._count = coloring, set[Node](), 0
         self._numbers = {node: number for number, node in enumerate(structure.components)}
-        copied = {node.name_or_key for node in structure.nodes if node.copies}
+        copied = {
+            node.name_or_key for own in with_inner(structure) for node in own.nodes if node.copies
+        }
         if isinstance(unfold, bool):
             self._unfolded = copied if unfold else set()
         else:
@@ -62,24 +77,54 @@ class _Builder:
         for name in self._unfolded - copied:
             raise ModelError(f"there are no copies of {name!r} to unfold{suggestion(name, copied)}")
 
-    def piece(self, node: Node, place: _Place) -> Call[Piece]:
+    def piece(self, node: Node, place: _Place, switch: Piece | None = None) -> Call[Piece]:
+        """``switch`` is the drawn switch of a standby group that has one."""
         self._tally(node)
         if not node.members:
-            return self._block(node, place)
+            if (structure := inside(node)) is None:
+                return self._block(node, place)
+            assembly: Piece = yield self._assembly(node, structure, place)
+            return assembly
         if node.name is not None and len(node.parents) > 1 and node in self._drawn:
-            return _box(
+            box = _box(
                 [Line(node.name), Line("the group drawn elsewhere", 8, MUTED)],
                 style="dashed,filled",
             )
+            return pieces.controlled(box, switch) if switch else box
         self._drawn.add(node)
-        is_framed = node.name is not None or bool(place.suffix) or node.has_policy
-        inner: Piece = yield self._group(node, _Place("", place.frames + is_framed, place.rows))
+        is_told_on_frame = isinstance(node.rule, Policy | Grace)
+        notes = words.rule_text(node, place.is_outer) if is_told_on_frame else ""
+        is_framed = node.name is not None or bool(place.suffix or notes)
+        within = place._replace(suffix="", frames=place.frames + is_framed)
+        inner: Piece = yield self._group(node, within, switch)
         if not is_framed:
             return inner
         title = wrapped(Line(f"{node.name or ''}{place.suffix}".strip(), 10, bold=True), 60)
-        if node.has_policy:
-            title += [Line(part, 8, MUTED) for part in words.rule_text(node).split("; ")]
+        title += [Line(part, 8, MUTED) for part in notes.split("; ") if part]
         return pieces.framed(inner, title, _FRAME_FILLS[place.frames % 2])
+
+    def _assembly(self, node: Node, structure: Structure, place: _Place) -> Call[Piece]:
+        """A frame with the outline and the paint of one part."""
+        # Two assemblies of one design share nodes, but no parts.
+        drawn, self._drawn = self._drawn, set()
+        inner = yield self.piece(structure.root.members[0], _Place("", 0, place.rows, False))
+        self._drawn = drawn
+        name, notes = structure.root.name, self._notes(node, place)
+        notes.insert(0, f"assembly: {name}" if name and name != node.name else "assembly")
+        title = wrapped(Line(f"{node.name}{place.suffix}", bold=True), 60)
+        letters = max(44, int(inner.width / 4.5))
+        title += [part for note in notes for part in _small(note, letters)]
+        title, paint = self._marked(node, place, title)
+        return pieces.framed(inner, title, "white", **{"style": "filled", "color": INK, **paint})
+
+    def _switched(self, node: Node, place: _Place) -> Call[Piece]:
+        switch, group = node.members
+        frames = place.frames + (group.name is not None)  # it lies in the group's own frame
+        inner = yield self.piece(switch, place._replace(frames=frames + 1))
+        title = [Line(words.rule_text(node), 8, MUTED)]
+        frame = pieces.framed(inner, title, _FRAME_FILLS[frames % 2])
+        whole: Piece = yield self.piece(group, place, frame)
+        return whole
 
     def _tally(self, node: Node) -> None:
         self._count += not node.members or node.name is not None or len(node.members) == 1
@@ -89,8 +134,10 @@ class _Builder:
                 "folded, unfold only some by name, or raise rbd.limits(drawn_blocks=...)"
             )
 
-    def _group(self, node: Node, place: _Place) -> Call[Piece]:
+    def _group(self, node: Node, place: _Place, switch: Piece | None) -> Call[Piece]:
         rule = node.rule
+        if isinstance(rule, Switched):
+            return (yield from self._switched(node, place))
         if isinstance(rule, Network):
             topology, placed = rule.topology, []
             for position in topology.members():
@@ -100,11 +147,11 @@ class _Builder:
         for member, suffix, count in self._runs(node):
             is_stacked = count < member.count and not isinstance(rule, Series)
             rows = place.rows * member.count if is_stacked else place.rows
-            piece = yield self.piece(member, _Place(suffix, place.frames, rows))
+            piece = yield self.piece(member, place._replace(suffix=suffix, rows=rows))
             in_reserve = isinstance(rule, Standby) and position >= rule.required
             branches.append((pieces.stacked(piece) if count > 1 else piece, in_reserve))
             position += count
-        if isinstance(rule, Series | Policy):
+        if isinstance(rule, Series | Policy | Grace):
             return pieces.chain([piece for piece, _ in branches])
         if len(branches) == 1 and node.size > 1:
             more = pieces.text([Line(f"{node.size - 1} more", 8, MUTED)])
@@ -118,10 +165,11 @@ class _Builder:
                 whole = pieces.rails(pieces.junction(), branches, _voter(node))
             case Standby():
                 whole = pieces.rails(_switch(), branches, pieces.junction())
+                whole = pieces.controlled(whole, switch) if switch else whole
             case _:
                 assert_never(rule)
-        caption = words.rule_text(node)
-        return pieces.captioned(whole, [Line(caption, 8, MUTED)]) if caption else whole
+        caption = _small(words.rule_text(node, place.is_outer), 80)
+        return pieces.captioned(whole, caption) if caption else whole
 
     def _runs(self, group: Node) -> Iterator[tuple[Node, str, int]]:
         """Each thing that is drawn in a group: its node, its suffix and its number of copies."""
@@ -144,25 +192,39 @@ class _Builder:
         is_one_copy = place.suffix.endswith("]")
         notes = [
             words.law_text(node.behaviour.life, not is_one_copy),
-            *words.component_notes(node),
+            *self._notes(node, place),
         ]
-        if len(node.parents) > 1:
-            notes.append("shared: one part, drawn more than once")
         lines = wrapped(Line(f"{node.name}{place.suffix}"), 40)
         in_one_row = place.rows > 12 and len(lines) == 1 and len(notes) <= 2
-        lines += [part for note in notes for part in wrapped(Line(note, 8, MUTED), 44)]
-        paint, state = {"class": f"part part-{self._numbers[node]}"}, node.behaviour.state
+        lines += [part for note in notes for part in _small(note, 44)]
+        lines, paint = self._marked(node, place, lines)
+        return _box(lines, in_one_row, **paint)
+
+    def _notes(self, node: Node, place: _Place) -> list[str]:
+        shared = ["shared: one part, drawn more than once"] if len(node.parents) > 1 else []
+        return words.component_notes(node, place.is_outer) + shared
+
+    def _marked(
+        self, node: Node, place: _Place, lines: list[Line]
+    ) -> tuple[list[Line], dict[str, str]]:
+        """A part's lines with its state or its figure, and its paint."""
+        paint = {"class": f"part part-{self._numbers[node]}" if place.is_outer else "inner"}
+        state = node.behaviour.state
         if state == "failed":
             lines.append(Line("FAILED", 9, ALARM, bold=True))
             paint |= {"color": ALARM, "penwidth": "2", "style": "dashed,filled"}
         elif state == "working":
             lines.append(Line("held working", 9, bold=True))
-        elif self._coloring:
+        elif self._coloring and place.is_outer:
             value = self._coloring.values[node]
             lines = [line._replace(color=INK) for line in lines]
             lines.append(Line(f"{self._coloring.symbol} = {value:.3g}", 9))
             paint["fillcolor"] = self._coloring.color(value)
-        return _box(lines, in_one_row, **paint)
+        return lines, paint
+
+
+def _small(note: str, letters: int) -> list[Line]:
+    return wrapped(Line(words.by_clauses(note, letters), 8, MUTED), letters)
 
 
 def _box(lines: list[Line], in_one_row: bool = False, **paint: str) -> Piece:

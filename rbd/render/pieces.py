@@ -139,7 +139,7 @@ def captioned(piece: Piece, lines: Sequence[Line]) -> Piece:
     return piece
 
 
-def framed(piece: Piece, title: Sequence[Line], fill: str) -> Piece:
+def framed(piece: Piece, title: Sequence[Line], fill: str, **paint: str) -> Piece:
     headings, height = [text([line]) for line in title], extent(title)[1]
     _widen(piece, extent(title)[0])
     piece.move(PADDING)
@@ -150,8 +150,23 @@ def framed(piece: Piece, title: Sequence[Line], fill: str) -> Piece:
     piece.width += 2 * PADDING
     piece.above, piece.below = piece.above + height + 8, piece.below + PADDING
     style = {"style": "rounded,filled", "fillcolor": fill, "color": "#9aa5b1", "class": "frame"}
+    style |= paint
     centre = complex(piece.width / 2, (piece.above - piece.below) / 2)
     piece.shapes[:0] = [Shape(centre, piece.width, piece.above + piece.below, style), *headings]
+    return piece
+
+
+def controlled(piece: Piece, control: Piece) -> Piece:
+    """With a frame above it, in no path, that acts on its first symbol along a dotted line."""
+    symbol, frame = piece.entry, control.shapes[0]
+    control.move(complex(0, piece.above + 2 * ROW_GAP + control.below))
+    x = min(symbol.at.real, control.width / 2)
+    line = straight(complex(x, frame.at.imag - frame.height / 2), complex(x, symbol.height / 2))
+    paint = {"style": "dotted", "penwidth": "1.5", "color": MUTED, "class": "control"}
+    piece.shapes += control.shapes
+    piece.wires += [*control.wires, Wire(frame, symbol, line, paint)]
+    piece.width = max(piece.width, control.width)
+    piece.above += 2 * ROW_GAP + control.below + control.above
     return piece
 
 
