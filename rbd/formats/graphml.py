@@ -6,12 +6,16 @@ from typing import Any
 
 import networkx as nx
 
-from rbd.errors import LimitError, ModelError
+from rbd.errors import LimitError, ModelError, suggestion
 from rbd.formats.documents import to_json
-from rbd.formats.values import from_data, to_data
+from rbd.formats.model_reader import read_assembly
+from rbd.formats.model_writer import field_to_data
+from rbd.formats.values import is_assembly, is_by_name, law_from_data, record_class
 from rbd.formats.xml import Element
-from rbd.model.fields import declared
+from rbd.laws.base import Law
+from rbd.model.fields import Field, declared
 from rbd.model.rebuild import KINDS
+from rbd.model.topology import Topology
 from rbd.support.files import StrPath
 from rbd.system import System
 
@@ -25,7 +29,7 @@ def write_graphml(system: System) -> bytes:
             key: value for key, value in attributes.items() if value is not None and value != ()
         }
         written = {
-            k: to_json(to_data(_AS_JSON[k], v), None) if k in _AS_JSON else v
+            k: to_json(field_to_data(_AS_JSON[k], v), None) if k in _AS_JSON else v
             for k, v in present.items()
         }
         is_nameless = "kind" in attributes and attributes.get("name", "") is None
@@ -64,6 +68,34 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
+def _from_data(field: Field, data: Any) -> Any:
+    if field.kind is Law:
+        is_system = isinstance(data, dict) and is_assembly(data)
+        return read_assembly(to_json(data, None)) if is_system else law_from_data(data)
+    if field.kind is Topology:
+        junctions = tuple((place, member) for place, member in data["junctions"])
+        links = tuple((a, b, member) for a, b, member in data["links"])
+        return Topology(junctions, links, data["source"], data["target"], data["directed"])
+    if is_by_name(field):
+        return [_declared(field.kind, {**item, "name": name}) for name, item in data.items()]
+    if field.records:
+        items = data if field.is_list else [data]
+        records = [_declared(record_class(field, item, "it"), item) for item in items]
+        return records if field.is_list else records[0]
+    return data
+
+
+def _declared(cls: type, data: dict[str, Any]) -> object:
+    """A number in place of a law is a fixed time."""
+    fields = declared(cls)
+    if unknown := [key for key in data if key not in fields]:
+        raise ModelError(f"unknown key {unknown[0]!r}{suggestion(unknown[0], fields)}")
+    if missing := [key for key, field in fields.items() if field.is_required and key not in data]:
+        raise ModelError(f"it needs {missing[0]!r}")
+    nested = {k: _from_data(fields[k], v) for k, v in data.items() if isinstance(v, dict)}
+    return cls(**data | nested)
+
+
 def read_graphml(text: str, root: Element, path: StrPath) -> System:
     """``root`` is what the safe parser made of the text."""
     _refuse_repeats(root, path)
@@ -73,7 +105,9 @@ def read_graphml(text: str, root: Element, path: StrPath) -> System:
         for key in values.keys() & _AS_JSON.keys():
             try:
                 data = json.loads(values[key], object_pairs_hook=_without_repeats)
-                values[key] = from_data(_AS_JSON[key], data)
+                values[key] = _from_data(_AS_JSON[key], data)
+            except LimitError:
+                raise
             except _MALFORMED as error:
                 raise ModelError(f"the {key} of {owner} cannot be read: {error}") from None
         return values | ({"name": None} if values.pop("nameless", False) else {})

@@ -2,23 +2,25 @@
 
 import unicodedata
 import warnings
-from collections.abc import Hashable
+from collections import ChainMap
+from collections.abc import Callable, Hashable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from rbd.errors import ModelError, ModelWarning
+from rbd.errors import LimitError, ModelError, ModelWarning
 from rbd.formats import documents
 from rbd.formats.documents import Entry
-from rbd.formats.entries import Entries, Reported
+from rbd.formats.entries import Reported
+from rbd.formats.field_reader import FieldReader
 from rbd.formats.model_writer import FORMAT
 from rbd.formats.parts import OPTIONS, read_parts
-from rbd.formats.values import NetworkEnds, file_fields, law_from_data
+from rbd.formats.values import OF_ONE_MEMBER, NetworkEnds, file_fields
+from rbd.laws.assembly import Assembly
 from rbd.laws.base import Law
-from rbd.laws.registry import law_class
 from rbd.model.behaviour import Behaviour
 from rbd.model.blocks import Component, Group, Member, copies, system_group
-from rbd.model.fields import Field
 from rbd.model.rebuild import group_of
 from rbd.model.rules import RULES, Network, Policy, Rule
 from rbd.model.topology import Topology
@@ -26,13 +28,15 @@ from rbd.support.files import StrPath
 from rbd.support.walks import Call, unwind
 from rbd.system import System, system_of
 
+_DEFINITIONS = ("laws", "components", "blocks")
 _SECTIONS = ("laws", "parts", "components", "blocks", "system", "$schema")
+_MOST_NESTED_ASSEMBLIES = 25
 
 
 def read_model(text: str, path: StrPath) -> System:
     document, duplicates = documents.parse(text, path)
     reader = _Reader(path, duplicates)
-    system = reader.attempt(document.line, partial(reader.system, document))
+    system = reader.attempt(document.line, partial(reader.model, document))
     reader.raise_problems()
     assert system is not None
     if reader.unused:
@@ -43,32 +47,82 @@ def read_model(text: str, path: StrPath) -> System:
     return system
 
 
-def _unquoted(entry: Entry) -> Entry:
-    """With its numbers as if they were bare. Words stay as they are."""
-    if isinstance(value := entry.value, dict):
-        return Entry({key: _unquoted(item) for key, item in value.items()}, entry.line)
-    if isinstance(value, list):
-        return Entry(list(map(_unquoted, value)), entry.line)
-    return entry if value is None or value.isalpha() else Entry(value, entry.line)
+def read_assembly(text: str) -> Law:
+    """An assembly that carries all its own parts, as one line of JSON in another kind of file."""
+    document, duplicates = documents.parse(text, "")
+    reader = _Reader("", duplicates)
+    law = reader.law(document, "the assembly")
+    if law is None or reader.problems:
+        raise ModelError("; ".join(problem.partition(" ")[2] for _, problem in reader.problems))
+    return law
 
 
-class _Reader(Entries):
+class _Reader(FieldReader):
+    """The names of one model, or of an assembly in it that defines some of its own.
+
+    Each thing is built when it is first needed, since a law may be made of blocks.
+    """
+
     def __init__(self, path: StrPath, problems: list[tuple[int, str]]) -> None:
         super().__init__(path, problems)
         self.unused: dict[str, str] = {}  # each with its file and line
+        self._outer: _Reader | None = None
+        self._assemblies: list[str] = []  # those that are being read, outermost first
+        self._law_entries: dict[str, Entry] = {}
         self._laws: dict[str, Law | None] = {}
         self._built: dict[str, Component | Group | None] = {}  # None if it is faulty
         self._defined: dict[str, str] = {}
+        self._components: dict[str, Callable[[], Component | None]] = {}
         self._groups: dict[str, Entry] = {}
         self._open: dict[str, None] = {}
         self._names_are_complete = True
 
-    def system(self, document: Entry) -> System:
+    def model(self, document: Entry) -> System:
         self._check_format(self.mapping(document, "a model file"))
         keys = ("format", "name", *file_fields(Policy), *_SECTIONS)
-        sections = self.mapping(document, "the model", keys)
-        for name, entry in self._section(sections, "laws").items():
-            self._laws[name] = self._law(entry, f"law {name!r}")
+        return self._whole(self.mapping(document, "the model", keys), 1, "the model")
+
+    def assembly(self, entry: Entry, what: str) -> Law:
+        if len(self._assemblies) >= _MOST_NESTED_ASSEMBLIES:
+            raise LimitError(
+                f"{self.path}:{entry.line}: assemblies are nested more than "
+                f"{_MOST_NESTED_ASSEMBLIES} deep"
+            )
+        sections = self.mapping(
+            entry, what, ("system", "name", *file_fields(Policy), *_DEFINITIONS)
+        )
+        inner = _Reader(self.path, [])
+        inner._outer, inner.problems, inner._assemblies = self, self.problems, self._assemblies
+        self._assemblies.append(what)
+        try:
+            return Assembly(system=inner._whole(sections, entry.line, what))
+        finally:
+            self._assemblies.pop()
+            # A name of its own is not the one outside that is spelt alike.
+            self.unused |= {f"{name} in {what}": place for name, place in inner.unused.items()}
+
+    def _whole(self, sections: dict[str, Entry], line: int, what: str) -> System:
+        self._define_all(sections)
+        settings = self.values(Policy, sections, line, what, what if self._outer else "the system")
+        root = self.attempt(line, partial(self.required, sections, "system", line, what))
+        top = unwind(self._member(root)) if root else None
+        unused = dict(self.unused)
+        for name, entry in self._law_entries.items():  # what is not used may be faulty too
+            self.named_law(name, entry.line, "laws")
+        for name in self._defined:
+            if name not in self._built:
+                unwind(self._named(name, line))
+        self.unused = unused
+        if settings is None or root is None or top is None:
+            raise Reported
+        about = f"{what}: " if self._outer else ""
+        system = self.attempt(root.line, lambda: system_of(system_group(top, **settings)), about)
+        if system is None:
+            raise Reported
+        return system
+
+    def _define_all(self, sections: dict[str, Entry]) -> None:
+        self._law_entries = self._section(sections, "laws")
         if "parts" in sections:
             self._names_are_complete = False
             self.attempt(
@@ -77,23 +131,11 @@ class _Reader(Entries):
             )
         for name, entry in self._section(sections, "components").items():
             self._define(name, f"{self.path}:{entry.key_line}", entry.key_line)
-            self._built[name] = self.attempt(entry.key_line, partial(self._component, name, entry))
+            build = partial(self._component, name, entry)
+            self._components[name] = partial(self.attempt, entry.key_line, build)
         for name, entry in self._section(sections, "blocks").items():
             self._define(name, f"{self.path}:{entry.key_line}", entry.key_line)
             self._groups[name] = entry
-        settings = self._values(Policy, sections, 1, "the model")
-        root = self.attempt(1, partial(self.required, sections, "system", 1, "the model"))
-        top = unwind(self._member(root)) if root else None
-        unused = dict(self.unused)
-        for name, group in self._groups.items():
-            unwind(self._named(name, group.key_line))
-        self.unused = unused
-        if settings is None or root is None or top is None:
-            raise Reported
-        system = self.attempt(root.line, lambda: system_of(system_group(top, **settings)))
-        if system is None:
-            raise Reported
-        return system
 
     def _check_format(self, sections: dict[str, Entry]) -> None:
         if "format" in sections and self.number(sections["format"], "format") != FORMAT:
@@ -111,26 +153,51 @@ class _Reader(Entries):
             self.note(line, f"two things are named {name!r}, at {self._defined[name]} and {place}")
         self._defined[name] = self.unused[name] = place
 
-    def _law(self, entry: Entry, what: str) -> Law | None:
-        if isinstance(entry.value, str):
-            if entry.value not in self._laws:
-                hint = self.hint(entry.value, self._laws) or "; define it under 'laws'"
-                self.note(entry.line, f"undefined law {entry.value!r} in {what}{hint}")
-            return self._laws.get(entry.value)
+    def _scopes(self) -> list["_Reader"]:
+        return [self, *self._outer._scopes()] if self._outer else [self]
 
-        def build() -> Law:
-            kind = self.required(self.mapping(entry, what), "law", entry.line, what)
-            law = self.attempt(kind.line, lambda: law_class(self.text(kind, "law")), f"{what}: ")
-            problems = len(self.problems)
-            fields = self.mapping(entry, what, ("law", *law.parameter_names())) if law else {}
-            if law is None or len(self.problems) > problems:
-                raise Reported
-            try:
-                return law_from_data({k: self.anything(v, k) for k, v in fields.items()})
-            except ModelError:  # quotes keep text as text only for a law that takes it
-                return law_from_data({k: self.anything(_unquoted(v), k) for k, v in fields.items()})
+    def has_law(self, name: str) -> bool:
+        return any(name in scope._law_entries for scope in self._scopes())
 
-        return self.attempt(entry.line, build, f"{what}: ")
+    def named_law(self, name: str, line: int, what: str) -> Law | None:
+        if not self.has_law(name):
+            known = [other for scope in self._scopes() for other in scope._law_entries]
+            hint = self.hint(name, known) or "; define it under 'laws'"
+            self.note(line, f"undefined law {name!r} in {what}{hint}")
+            return None
+        if name not in self._law_entries and self._outer:
+            return self._outer.named_law(name, line, what)
+        if name not in self._laws:
+            self._read_law(name, line)
+        return self._laws.get(name)
+
+    def _read_law(self, name: str, line: int) -> None:
+        aliases: dict[str, None] = {}  # a law may be just the name of another
+        while name not in aliases and name not in self._laws:
+            aliases[name] = None
+            entry = self._law_entries[name]
+            if not (isinstance(entry.value, str) and entry.value in self._law_entries):
+                if not self._closes_cycle(title := f"law {name!r}", line):
+                    self._open[title] = None
+                    self._laws[name] = self.law(entry, title)
+                    del self._open[title]
+                break
+            name = entry.value
+        else:
+            if name not in self._laws:
+                self.note(entry.line, f"undefined law {name!r}: it is only a name for itself")
+                self._laws[name] = None
+        if name in self._laws:
+            self._laws |= dict.fromkeys(aliases, self._laws[name])
+
+    def _closes_cycle(self, title: str, line: int) -> bool:
+        if title not in self._open:
+            return False
+        cycle = [*list(self._open)[list(self._open).index(title) :], title]
+        groups = set(map(repr, self._groups))
+        kind = "a group" if groups.issuperset(cycle) else "an assembly"
+        self.note(line, f"{kind} contains itself, a cycle: {' -> '.join(cycle)}")
+        return True
 
     def _parts(self, entry: Entry, unit: Entry | None) -> None:
         fields = (
@@ -142,53 +209,28 @@ class _Reader(Entries):
         options = {key: self.text(value, key) for key, value in fields.items()}
         path = Path(self.path).parent / options.pop("file")
         named_unit = unit.value if unit and isinstance(unit.value, str) else None
-        for name, place, part in read_parts(path, self._laws, named_unit, options):
+
+        def law(name: str) -> Law | None:
+            return self.named_law(name, entry.line, "parts") if self.has_law(name) else None
+
+        def row(place: str, build: Callable[[], Component]) -> Component | None:
+            try:
+                return build()
+            except ModelError as error:
+                self.problems.append((entry.line, f"{place}: {error}"))
+                return None
+
+        for name, place, build in read_parts(path, law, named_unit, options):
             self._define(name, place, entry.line)
-            self._built[name] = part if isinstance(part, Component) else None
-            if isinstance(part, ModelError):
-                self.problems.append((entry.line, f"{place}: {part}"))
+            self._components[name] = partial(row, place, build)
         self._names_are_complete = True
 
     def _component(self, key: str, entry: Entry) -> Component:
         what = f"component {key!r}"
         given = self.mapping(entry, what, ("name", *file_fields(Behaviour)))
-        if (values := self._values(Behaviour, given, entry.key_line, what)) is None:
+        if (values := self.values(Behaviour, given, entry.key_line, what, repr(key))) is None:
             raise Reported
         return Component(**{"name": key, **values})
-
-    def _values(
-        self, cls: type, given: dict[str, Entry], line: int, what: str
-    ) -> dict[str, Any] | None:
-        """The declared fields that are given, and a name; None if any is faulty or missing."""
-        values: dict[str, Any] = {}
-        if (name := given.get("name")) and name.value is not None:
-            values["name"] = self.attempt(name.line, lambda: self.text(name, f"the name of {what}"))
-        for key, field in file_fields(cls).items():
-            if key in given and given[key].value is not None:
-                read = partial(self._value, field, given[key], f"the {key} of {what}")
-                values[key] = self.attempt(given[key].line, read)
-            elif field.is_required:
-                self.note(line, f"{what} needs {key!r}")
-                values[key] = None
-        return None if any(value is None for value in values.values()) else values
-
-    def _value(self, field: Field, entry: Entry, what: str) -> Any:
-        if field.kind is Law:
-            return self._law(entry, what)
-        if field.is_list and field.kind is str:
-            return [self.text(item, f"each of {what}") for item in self.sequence(entry, what)]
-        if field.is_list:
-            return [self._item(field, *named) for named in self.mapping(entry, what).items()]
-        if field.kind is str:
-            return self.text(entry, what).casefold() if field.choices else self.text(entry, what)
-        return self.truth(entry, what) if field.kind is bool else self.number(entry, what)
-
-    def _item(self, field: Field, name: str, entry: Entry) -> object:
-        what = f"{field.name.replace('_', ' ').removesuffix('s')} {name!r}"
-        given = self.mapping(entry, what, file_fields(field.kind))
-        if (values := self._values(field.kind, given, entry.line, what)) is None:
-            raise Reported
-        return field.kind(name, **values)
 
     def _member(self, entry: Entry) -> Call[Member | None]:
         if isinstance(entry.value, str):
@@ -206,19 +248,24 @@ class _Reader(Entries):
         return self.attempt(entry.line, partial(copies, block, count))  # type: ignore[arg-type]
 
     def _named(self, name: str, line: int) -> Call[Component | Group | None]:
+        scopes = self._scopes()
         if name not in self._defined:  # an accent can be typed in two ways that look alike
-            spellings = (unicodedata.normalize(form, name) for form in ("NFC", "NFD"))
-            name = next((other for other in spellings if other in self._defined), name)
+            spellings = [name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD"))]
+            for scope, other in product(scopes, spellings):
+                if other in scope._defined:
+                    return (yield scope._named(other, line))  # type: ignore[no-any-return]
+            if all(scope._names_are_complete for scope in scopes):
+                known = ChainMap(*(scope._defined for scope in scopes))
+                self.note(line, f"undefined name {name!r}{self.hint(name, known)}")
+            return None
         self.unused.pop(name, None)
-        if name in self._open:
-            cycle = [*list(self._open)[list(self._open).index(name) :], name]
-            self.note(line, f"a group contains itself, a cycle: {' -> '.join(map(repr, cycle))}")
-        elif name in self._groups and name not in self._built:
-            self._open[name] = None
-            self._built[name] = yield self._group(self._groups[name], name)
-            del self._open[name]
-        elif name not in self._built and self._names_are_complete:
-            self.note(line, f"undefined name {name!r}{self.hint(name, self._defined)}")
+        if name not in self._built and not self._closes_cycle(title := repr(name), line):
+            self._open[title] = None
+            if name in self._components:
+                self._built[name] = self._components[name]()
+            else:
+                self._built[name] = yield self._group(self._groups[name], name)
+            del self._open[title]
         return self._built.get(name)
 
     def _group(self, entry: Entry, key: str | None) -> Call[Group | None]:
@@ -249,11 +296,15 @@ class _Reader(Entries):
         (kind,), rule = kinds, RULES[kinds[0]]
         cls, nodes = (NetworkEnds, ["nodes"]) if rule is Network else (rule, [])
         fields = self.mapping(entry, what, (kind, "name", *nodes, *file_fields(cls)))
-        options = self._values(cls, fields, entry.line, what)
+        options = self.values(cls, fields, entry.line, what)
         if rule is Network:
             listed = self._places(fields, options or {"source": "", "target": ""})
+        elif rule not in OF_ONE_MEMBER:
+            listed = self.sequence(fields[kind], kind)
+        elif isinstance(fields[kind].value, list):
+            raise self.note(entry.line, f"{kind} takes one member in {what}, not a list")
         else:
-            listed = [fields[kind]] if rule is Policy else self.sequence(fields[kind], kind)
+            listed = [fields[kind]]
         return rule, fields, options, listed
 
     def _places(self, fields: dict[str, Entry], options: dict[str, Any]) -> list[Entry]:

@@ -5,18 +5,55 @@ from collections.abc import Mapping
 from typing import Any
 
 from rbd.formats.documents import Inline
-from rbd.formats.values import law_to_data, record_to_data
+from rbd.formats.values import OF_ONE_MEMBER, file_fields, is_by_name, law_to_data
+from rbd.laws.assembly import Assembly
 from rbd.laws.base import Law
+from rbd.laws.standard import Constant
 from rbd.model.behaviour import Behaviour
-from rbd.model.fields import declared, set_fields
+from rbd.model.fields import Field, Record, declared, set_fields
 from rbd.model.rules import Network
 from rbd.model.structure import Node, Structure
+from rbd.model.topology import Topology
+from rbd.system import structure_of
 
 FORMAT = 1
 _MOST_INLINE_DEPTH = 4
 
 
 def to_data(structure: Structure) -> dict[str, Any]:
+    return {"format": FORMAT, **_system(structure)}
+
+
+def field_to_data(field: Field, value: Any) -> Any:
+    if field.kind is Law:
+        return _law(value)
+    if field.kind is Topology:
+        return value._asdict()
+    if is_by_name(field):
+        return {item.name: _fields(item) for item in value}
+    if field.records:
+        return list(map(_fields, value)) if field.is_list else _fields(value)
+    return list(value) if field.is_list else value
+
+
+def _fields(value: object) -> dict[str, Any]:
+    data, keys = Inline(), file_fields(type(value))
+    for field, own in set_fields(value):
+        if type(own) is Constant and isinstance(value, Record):
+            data[field.name] = own.value
+        elif field.name in keys:
+            data[field.name] = field_to_data(field, own)
+    return data
+
+
+def _law(law: Law) -> dict[str, Any]:
+    """An assembly carries all its own parts, as their names may mean others outside it."""
+    if isinstance(law, Assembly):
+        return _system(structure_of(law.system))
+    return Inline(law_to_data(law))
+
+
+def _system(structure: Structure) -> dict[str, Any]:
     """Groups with no name are written in place. A law that is used again is written once."""
     laws = _shared_laws(structure)
     components: dict[str, Any] = {}
@@ -27,7 +64,7 @@ def to_data(structure: Structure) -> dict[str, Any]:
         renamed = {"name": node.name} if node.name != node.key else {}
         written[node], depths[node] = node.key, 0
         if not node.members:
-            components[node.key] = Inline(renamed | _component(node.behaviour, laws))
+            components[node.key] = _component(node.behaviour, renamed, laws)
             continue
         members = [
             Inline(copies=m.copies, of=written[m]) if m.copies else written[m] for m in node.members
@@ -40,16 +77,13 @@ def to_data(structure: Structure) -> dict[str, Any]:
             blocks[node.key] = type(group)(group | renamed)
     sections = {
         "name": structure.root.name,
-        **record_to_data(structure.root.rule),
-        "laws": {name: Inline(law_to_data(law)) for law, name in laws.items()},
+        **_fields(structure.root.rule),
+        "laws": {name: _law(law) for law, name in laws.items()},
         "components": components,
         "blocks": blocks,
         "system": written[structure.root.members[0]],
     }
-    return {
-        "format": FORMAT,
-        **{key: value for key, value in sections.items() if value not in (None, {})},
-    }
+    return {key: value for key, value in sections.items() if value not in (None, {})}
 
 
 def _shared_laws(structure: Structure) -> dict[Law, str]:
@@ -61,15 +95,25 @@ def _shared_laws(structure: Structure) -> dict[Law, str]:
     return names
 
 
-def _component(behaviour: Behaviour, laws: Mapping[Law, str]) -> dict[str, Any]:
-    named = {f.name: laws[law] for f, law in set_fields(behaviour) if f.kind is Law and law in laws}
-    return record_to_data(behaviour) | named
+def _component(
+    behaviour: Behaviour, renamed: Mapping[str, Any], laws: Mapping[Law, str]
+) -> dict[str, Any]:
+    """On one line, unless it holds an assembly."""
+    data, fits_a_line = dict(renamed), True
+    for field, own in set_fields(behaviour):
+        if field.kind is Law and own in laws:
+            data[field.name] = laws[own]
+        else:
+            data[field.name] = field_to_data(field, own)
+            fits_a_line &= type(own) is not Assembly
+    return Inline(data) if fits_a_line else data
 
 
 def _group(node: Node, members: list[Any]) -> dict[str, Any]:
     rule = node.rule
     if not isinstance(rule, Network):
-        return Inline({rule.kind: members[0] if node.is_system else members} | record_to_data(rule))
+        listed = members[0] if isinstance(rule, OF_ONE_MEMBER) else members
+        return Inline({rule.kind: listed} | _fields(rule))
     topology = rule.topology.relabelled(dict(enumerate(members)))
     links = [
         Inline({"from": a, "to": b} | ({} if member is None else {"block": member}))

@@ -2,17 +2,17 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rbd.errors import ModelError, ModelWarning
+from rbd.formats import equipment
 from rbd.formats.tables import Sheet, read_table
 from rbd.laws.base import Law
 from rbd.laws.registry import law_class, law_names
-from rbd.model.behaviour import Behaviour
 from rbd.model.blocks import Component
-from rbd.model.fields import declared
 
 OPTIONS = ("encoding", "decimal", "sheet")
 _SYNONYMS = {
@@ -25,7 +25,7 @@ _SYNONYMS = {
     "test_interval": ["proof test interval"],
     "state": ["status"],
 }
-_NUMBERS = [name for name, field in declared(Behaviour).items() if field.kind in (int, float)]
+_NUMBERS = ("test_interval", "age")
 _LOCATION = "weibull location"  # a bare "Location" is far more often a place in the plant
 _UNIT_NAMES = (
     ("h", "hr", "hrs", "hour", "hours", "godz", "ч", "час"),
@@ -34,11 +34,16 @@ _UNIT_NAMES = (
     ("cycle", "cycles"),
 )
 
+NamedLaws = Callable[[str], Law | None]
+
 
 def read_parts(
-    path: Path, laws: Mapping[str, Law | None], unit: str | None, options: Mapping[str, str]
-) -> Iterator[tuple[str, str, Component | ModelError]]:
-    """Each row's name, its file and line, and its component or what is wrong with it."""
+    path: Path, laws: NamedLaws, unit: str | None, options: Mapping[str, str]
+) -> Iterator[tuple[str, str, Callable[[], Component]]]:
+    """Each row's name, its file and line, and what builds its component.
+
+    A row is built later, as its law may be an assembly of other rows.
+    """
     parameters = dict.fromkeys(p for law in law_names() for p in law_class(law).parameter_names())
     del parameters["location"]
     numeric = [_LOCATION, *_NUMBERS, *parameters, *(f"repair {name}" for name in parameters)]
@@ -48,7 +53,12 @@ def read_parts(
     sheet = read_table(path, columns, **options)
     if "name" not in sheet:
         raise ModelError(f"{path}: a parts list needs a column 'name'")
-    _check_units(sheet, numeric, unit)
+    # Only those that are there are asked for, or "Replacement date" would be refused as a slip.
+    if further := equipment.columns_among(sheet.other_headings):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ModelWarning)  # the first reading gave them
+            sheet = read_table(path, columns | further, **options)
+    _check_units(sheet, [*numeric, *(name for name in equipment.TIMES if name in further)], unit)
     if sheet.other_headings:
         warnings.warn(
             f"{path}: these columns are not read: {sheet.other_headings}",
@@ -60,6 +70,7 @@ def read_parts(
         for column in numeric
         if column in sheet
     }
+    upkeep = equipment.read_columns(sheet, further)
     texts = zip(*map(sheet.texts, ("name", "life", "repair", "state")), strict=True)
     for row, (name, life, repair, state) in enumerate(texts):
         given = {
@@ -67,26 +78,35 @@ def read_parts(
         }
         if name is None:
             raise sheet.error(row, "the part has no name")
-        part: Component | ModelError
-        try:
-            of_repair = {
-                key[7:]: given.pop(key) for key in list(given) if key.startswith("repair ")
-            }
-            others: dict[str, Any] = {key: given.pop(key) for key in _NUMBERS if key in given}
-            others["state"] = state and state.casefold()
-            part = Component(
-                name,
-                _law(life, given, laws),
-                _law(repair, of_repair, laws) if repair or of_repair else None,
-                **others,
-            )
-        except ModelError as error:
-            part = ModelError(f"part {name!r}: {error}")
-        yield name, f"{path}:{sheet.lines[row]}", part
+        cells = {key: values[row] for key, values in upkeep.items() if values[row] is not None}
+        build = partial(_part, name, life, repair, state, given, cells, laws)
+        yield name, f"{path}:{sheet.lines[row]}", build
 
 
-def _law(name: str | None, parameters: dict[str, float], laws: Mapping[str, Law | None]) -> Law:
-    if name and not parameters and (law := laws.get(name)):
+def _part(
+    name: str,
+    life: str | None,
+    repair: str | None,
+    state: str | None,
+    numbers: dict[str, float],
+    upkeep: dict[str, Any],
+    laws: NamedLaws,
+) -> Component:
+    of_repair = {key[7:]: numbers.pop(key) for key in list(numbers) if key.startswith("repair ")}
+    others = {key: numbers.pop(key) for key in _NUMBERS if key in numbers}
+    try:
+        return Component(
+            name,
+            _law(life, numbers, laws),
+            _law(repair, of_repair, laws) if repair or of_repair else None,
+            **equipment.fields_of(upkeep | others | {"state": state and state.casefold()}),
+        )
+    except ModelError as error:
+        raise ModelError(f"part {name!r}: {error}") from None
+
+
+def _law(name: str | None, parameters: dict[str, float], laws: NamedLaws) -> Law:
+    if name and not parameters and (law := laws(name)):
         return law
     if name is None and parameters.keys() not in ({"rate"}, {"mean"}):
         raise ModelError(

@@ -13,12 +13,12 @@ from pydantic import TypeAdapter
 from rbd.formats.entries import TRUTHS
 from rbd.formats.model_writer import FORMAT
 from rbd.formats.parts import OPTIONS
-from rbd.formats.values import NetworkEnds, file_fields
+from rbd.formats.values import OF_ONE_MEMBER, NetworkEnds, file_fields, is_by_name
 from rbd.laws.base import Count, Law
 from rbd.laws.registry import law_class, law_names
-from rbd.model.behaviour import Behaviour
-from rbd.model.fields import Field
-from rbd.model.rules import RULES, Network, Policy, Rule
+from rbd.model.behaviour import Behaviour, CommonCause
+from rbd.model.fields import Field, Record
+from rbd.model.rules import RULES, Network, Policy, Rule, Switched
 
 Schema = dict[str, Any]
 
@@ -41,15 +41,17 @@ def schema() -> Schema:
         "member": _any(_BLOCK, _record({"copies": count, "of": _BLOCK})),
         "group": _any(*map(_group, RULES.values())),
     }
-    definitions["law"] = _any(_NAME, *(_law(name, definitions) for name in law_names()))
+    laws = (_law(name, definitions) for name in law_names())
+    definitions["law"] = _any(_NAME, *laws, {"$ref": "#/$defs/assembly"})
     options = dict.fromkeys(OPTIONS, _TEXT) | {"decimal": {"enum": [".", ","]}}
     sections = {
         "laws": _map_of(_LAW),
         "components": _map_of(_declared(Behaviour, {}, {"name": _NAME})),
         "blocks": _map_of(group),
     }
-    model = _declared(Policy, {"system": _BLOCK}, {"name": _NAME, **sections})
-    model["properties"] |= {
+    definitions["assembly"] = _declared(Policy, {"system": _BLOCK}, {"name": _NAME, **sections})
+    model = dict(definitions["assembly"])
+    model["properties"] = model["properties"] | {
         "$schema": {},
         "format": _number({"type": "integer", "minimum": 1, "maximum": FORMAT}),
         "parts": _any(_NAME, _record({"file": _NAME}, options, nullable=False)),
@@ -60,8 +62,10 @@ def schema() -> Schema:
 
 def _group(rule: type[Rule]) -> Schema:
     kind, name = rule.kind, {"name": _NAME}
+    if rule is Switched:
+        return _declared(rule, {kind: _list_of(_BLOCK) | {"minItems": 2, "maxItems": 2}}, name)
     if rule is not Network:
-        return _declared(rule, {kind: _BLOCK if rule is Policy else _list_of(_MEMBER)}, name)
+        return _declared(rule, {kind: _BLOCK if rule in OF_ONE_MEMBER else _list_of(_MEMBER)}, name)
     link = _record({"from": _TEXT, "to": _TEXT}, {"block": _BLOCK})
     nodes = _map_of(_any(_BLOCK, {"type": "null"}))
     return _declared(NetworkEnds, {kind: _list_of(link)}, {**name, "nodes": nodes})
@@ -69,24 +73,36 @@ def _group(rule: type[Rule]) -> Schema:
 
 def _declared(cls: type, required: Schema, optional: Schema) -> Schema:
     fields = file_fields(cls).values()
-    return _record(
-        required | {field.name: _field(field) for field in fields if field.is_required},
-        optional | {field.name: _field(field) for field in fields if not field.is_required},
+    record = _record(
+        required | {field.name: _field(field, cls) for field in fields if field.is_required},
+        optional | {field.name: _field(field, cls) for field in fields if not field.is_required},
     )
+    return record | _one_of(("beta", "mgl", "alpha")) if cls is CommonCause else record
 
 
-def _field(field: Field) -> Schema:
-    if field.kind is Law:
-        one = _LAW
+def _one_of(keys: Iterable[str]) -> Schema:
+    is_given: Schema = {"not": {"enum": [None, []]}}
+    return {"oneOf": [{"required": [key], "properties": {key: is_given}} for key in keys]}
+
+
+def _field(field: Field, owner: type) -> Schema:
+    if is_by_name(field):
+        return _map_of(_declared(field.kind, {}, {}))
+    if field.records:
+        one = _any(*(_declared(cls, {}, {}) for cls in field.records))
+    elif field.kind is Law:
+        is_no_negative_time = {"minimum": 0} if issubclass(owner, Record) else {}
+        one = _LAW | is_no_negative_time
     elif field.kind is bool:
         one = _any({"type": "boolean"}, _words(TRUTHS, r"\s*"))
     elif field.kind is str:
         one = _words(field.choices) if field.choices else _NAME
-    elif field.kind in (int, float):
-        one = _number(field.adapter.json_schema())
     else:
-        return _map_of(_declared(field.kind, {}, {}))
-    return _list_of(one) if field.is_list else one
+        one = _number(field.adapter.json_schema())
+    if not field.is_list:
+        return one
+    items = _list_of(one) | {"minItems": int(field.is_required)}
+    return _any(items, one) if field.records else items
 
 
 def _law(name: str, definitions: Schema) -> Schema:
@@ -101,12 +117,7 @@ def _law(name: str, definitions: Schema) -> Schema:
     parameters = {key: _with_text(value) for key, value in own["properties"].items()}
     record = _record({"law": spelling}, parameters, nullable=False)
     record["required"] += own.get("required", [])
-    if law._alternatives:
-        is_given = {"not": {"type": "null"}}
-        record["oneOf"] = [
-            {"required": [k], "properties": {k: is_given}} for k in law._alternatives
-        ]
-    return record
+    return record | _one_of(law._alternatives) if law._alternatives else record
 
 
 def _with_text(own: Any) -> Any:

@@ -1,6 +1,6 @@
-"""Declared values as plain data, such as ``{"law": "weibull", "shape": 2, "scale": 1000}``."""
+"""What all files agree on: their keys, and laws as data such as ``{"law": "erlang", ...}``."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +8,12 @@ import numpy as np
 from pydantic import BaseModel
 
 from rbd.errors import ModelError
-from rbd.formats.documents import Inline
 from rbd.laws.base import Law
 from rbd.laws.registry import law_class, law_name
-from rbd.model.fields import Field, declared, set_fields
-from rbd.model.topology import Topology
+from rbd.model.fields import Field, Record, declared
+from rbd.model.rules import Grace, Policy
+
+OF_ONE_MEMBER = (Policy, Grace)  # their member is written by itself, and not in a list
 
 
 @dataclass(frozen=True)
@@ -25,39 +26,27 @@ class NetworkEnds:
 
 
 def file_fields(cls: type) -> dict[str, Field]:
-    """All but the name of an item, which is its key."""
-    return {name: field for name, field in declared(cls).items() if name != "name"}
+    """All but the name of an item, which is its key. A record has no key, and keeps its name."""
+    return {n: f for n, f in declared(cls).items() if n != "name" or issubclass(cls, Record)}
 
 
-def record_to_data(value: object) -> dict[str, Any]:
-    fields = ((field, own) for field, own in set_fields(value) if field.name != "name")
-    return Inline({field.name: to_data(field, own) for field, own in fields})
+def is_by_name(field: Field) -> bool:
+    """Whether its items are written as a mapping from their names, and not as a list."""
+    return field.is_list and not field.records and field.kind not in (str, int, float)
 
 
-def to_data(field: Field, value: Any) -> Any:
-    if field.kind is Law:
-        return Inline(law_to_data(value))
-    if field.kind is Topology:
-        return value._asdict()
-    if field.is_list:
-        return list(value) if field.kind is str else {v.name: record_to_data(v) for v in value}
-    return value
+def is_assembly(keys: Collection[str]) -> bool:
+    return "system" in keys and "law" not in keys
 
 
-def from_data(field: Field, data: Any) -> Any:
-    if field.kind is Law:
-        return law_from_data(data)
-    if field.kind is Topology:
-        junctions = tuple((place, member) for place, member in data["junctions"])
-        links = tuple((a, b, member) for a, b, member in data["links"])
-        return Topology(junctions, links, data["source"], data["target"], data["directed"])
-    if field.is_list and field.kind is not str:
-        inner = declared(field.kind)
-        return [
-            field.kind(name, **{key: from_data(inner[key], own) for key, own in item.items()})
-            for name, item in data.items()
-        ]
-    return data
+def record_class(field: Field, keys: Collection[str], what: str) -> type[Record]:
+    """Where a field takes several classes of record, the first key of each tells them apart."""
+    by_key = {next(iter(declared(cls))): cls for cls in field.records}
+    found = [cls for key, cls in by_key.items() if key in keys or len(by_key) == 1]
+    if len(found) != 1:
+        choice = " or ".join(map(repr, by_key))
+        raise ModelError(f"{what} needs either {choice}{', but not both' if found else ''}")
+    return found[0]
 
 
 def law_to_data(law: Law) -> dict[str, Any]:

@@ -14,6 +14,8 @@ from rbd.model.rules import RULES, Network, Policy, Rule
 from rbd.model.topology import Topology
 
 KINDS: dict[str, type[Behaviour | Rule]] = {Behaviour.kind: Behaviour, **RULES}
+# Close to the names of fields, but far more likely to be data that users hang on a graph.
+_EVERYDAY_WORDS = ("cost", "test", "spare", "time")
 
 
 def rebuild(graph: "nx.DiGraph[Any]") -> Group:
@@ -110,7 +112,7 @@ def _name(key: str, attributes: Mapping[str, Any]) -> str | None:
 def _refuse_unknown(attributes: Mapping[str, Any], known: tuple[str, ...], owner: str) -> None:
     """Users may hang their own data on a graph, but a near miss would be ignored in silence."""
     for key in attributes:
-        if key not in known:
+        if key not in known and str(key).casefold() not in _EVERYDAY_WORDS:
             hint = suggestion(key, (name for name in known if len(name) > 4), cutoff=0.7)
             if (
                 hint

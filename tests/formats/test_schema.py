@@ -24,6 +24,8 @@ BEYOND_A_SCHEMA = re.compile(
     r"|needs at least two members|common cause '\w+': there is no|twice|already|cannot read"
     r"|there is no encoding|stress_ratio must be above 1|slope_below needs|spectrum has no cycles"
     r"|window must not be longer|initial_stress must be below|base must not be 1"
+    r"|has both tests and|must end within|at most its interval|sum to|has no alpha factors"
+    r"|needs two members: a switch|a cycle"
     r"|ScipyLaw: (?!distribution is missing|arguments)"
 )
 MISSING = object()
@@ -35,15 +37,38 @@ SCALED_TEXTS = ["50%", "100 %", "150%", "5e-1", "0.1e1", "20e-1", "1,000.5"]
 
 RATE = {"law": "exponential", "rate": 0.5}
 AB = {"a": {"life": "wear"}, "b": {"life": "wear"}}
-SETTINGS = {"unit": "h", "crews": 1, "queue": "priority", "fails_while_down": False}
+SETTINGS = {
+    "unit": "h",
+    "crews": 1,
+    "queue": "priority",
+    "fails_while_down": False,
+    "downtime_cost": 5,
+}
 CAUSES = {"common_causes": {"flood": {"members": ["a", "b"], "beta": 0.1}}}
 LIFE = ("components", "a", "life")
 PART = {"repair": RATE, "test_interval": 9, "age": 1, "state": "failed"}
+SHARES = {"detected": 0.5, "start_failure": 0.5, "dormancy": 0.5}
+RECORDS = [
+    {"tests": [{"interval": 9, "coverage": 0.5, "offset": 1, "duration": 1, "staggered": True}]},
+    {"maintenance": {"age": 9, "duration": 1}},
+    {"maintenance": {"interval": 9, "offset": 1, "duration": 1}},
+    {"imperfect": {"kind": 1, "q": 0.5}},
+    {"spares": {"name": "store", "count": 1, "lead_time": 1}},
+    {"costs": {"failure": 1, "planned": 1, "test": 1}},
+]
+FACTORS = [
+    {"beta": 0.1, "detected_beta": 0.1, "split": "hazard"},
+    {"mgl": [0.1]},
+    {"alpha": [0.9, 0.1], "staggered": True},
+]
 GROUPS = {
     "series": {"series": [{"copies": 2, "of": "b"}], "name": "line"},
     "parallel": {"parallel": [{"series": ["a"]}]},
     "k_of_n": {"k_of_n": ["a"], "k": 1},
-    "standby": {"standby": ["a"], "required": 1, "dormancy": 0.5, "switch": 0.5},
+    "standby": {"standby": ["a"], "required": 1, "dormancy": 0.5, "switch": 0.5}
+    | {"returns": True, "exclusive": True},
+    "switched": {"switched": ["b", {"standby": ["a"]}]},
+    "grace": {"grace": "a", "time": 1},
     "load_sharing": {"load_sharing": ["a"], "required": 1, "exponent": 2},
     "network": {
         "network": [{"from": "s", "to": "t", "block": "a"}],
@@ -148,7 +173,8 @@ def disagreements(judge, document, paths, changes=changes):
 
 
 def test_the_samples_hold_every_declared_field():
-    samples = {Behaviour: {"life", *PART}, CommonCause: CAUSES["common_causes"]["flood"]}
+    samples = {Behaviour: {"life", *PART, *SHARES}.union(*RECORDS)}
+    samples |= {CommonCause: {"members"}.union(*FACTORS)}
     samples |= {rule: GROUPS[kind] for kind, rule in RULES.items() if rule is not Network}
     assert [
         name for cls, own in samples.items() for name in file_fields(cls) if name not in own
@@ -170,6 +196,27 @@ def test_the_top_of_a_model(judge):
 def test_a_component(judge):
     document = with_part(**PART, name="pump")
     assert disagreements(judge, document, places(document, "components", "a")) == []
+
+
+@pytest.mark.parametrize("fields", [SHARES, *RECORDS], ids=lambda fields: next(iter(fields)))
+def test_a_component_as_it_is_run(judge, fields):
+    document = with_part(**fields) | {"system": {"parallel": [{"copies": 2, "of": "a"}]}}
+    paths = [path for key in fields for path in places(document, "components", "a", key)]
+    assert disagreements(judge, document, paths) == []
+
+
+@pytest.mark.parametrize("factors", FACTORS, ids=lambda factors: next(iter(factors)))
+def test_the_factors_of_a_common_cause(judge, factors):
+    causes = {"common_causes": {"flood": {"members": ["a", "b"], **factors}}}
+    document = with_group("series") | causes | {"system": {"parallel": ["a", "b"]}}
+    paths = [path for key in factors for path in places(document, "common_causes", "flood", key)]
+    assert disagreements(judge, document, paths) == []
+
+
+def test_an_assembly(judge):
+    life = {"system": "wire", "name": "rope", "components": {"wire": {"life": RATE}}}
+    paths = [LIFE, *((*LIFE, key) for key in life)]
+    assert disagreements(judge, with_part(life=life), paths) == []
 
 
 def test_a_parts_list(judge):

@@ -1,0 +1,160 @@
+"""The columns of a parts list that say how a part is tested, replaced, supplied and paid for.
+
+Each heading is specific, since lists often hold a "Cost" or a "Stock" that means something else.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from rbd.errors import ModelError
+from rbd.formats.tables import Sheet, heading_key
+from rbd.laws.standard import Exponential
+from rbd.model.fields import declared
+from rbd.model.upkeep import AgeReplacement, BlockReplacement, Costs, Kijima, ProofTest, Stock
+
+_SHARES = {
+    "detected": ["diagnostic coverage"],
+    "start_failure": ["start failure probability", "failure to start"],
+    "dormancy": ["dormancy factor"],
+    "test coverage": ["proof test coverage"],
+    "partial test coverage": [],
+    "kijima q": [],
+}
+TIMES = {
+    "test offset": ["proof test offset"],
+    "test duration": ["proof test duration"],
+    "partial test interval": [],
+    "replacement age": [],
+    "replacement interval": [],
+    "replacement offset": [],
+    "mean planned stop": ["planned stop mean"],
+    "stock lead time": ["stock mean lead time", "mean stock lead time"],
+}
+_COSTS: dict[str, list[str]] = {
+    "failure cost": [],
+    "planned cost": [],
+    "test cost": ["proof test cost"],
+}
+_COLUMNS: dict[str, list[str]] = {
+    **_SHARES,
+    **TIMES,
+    **_COSTS,
+    "stock name": [],
+    "stock count": [],
+    "kijima kind": ["kijima type"],
+}
+# The column of each field of a record.
+_TEST = {
+    "interval": "test_interval",
+    **{k: f"test {k}" for k in ("coverage", "offset", "duration")},
+}
+_PARTIAL_TEST = {"interval": "partial test interval", "coverage": "partial test coverage"}
+_BY_AGE = {"age": "replacement age", "duration": "mean planned stop"}
+_BY_CALENDAR = {
+    "interval": "replacement interval",
+    "offset": "replacement offset",
+    "duration": "mean planned stop",
+}
+_STOCK = {"name": "stock name", "count": "stock count", "lead_time": "stock lead time"}
+_MEANS = ("mean planned stop", "stock lead time")
+_NO_STOCK = ("-", "–", "—", "n/a", "none")
+
+
+def columns_among(headings: Iterable[str]) -> dict[str, list[str]]:
+    """The columns that these headings name, each with its synonyms."""
+    keys = {heading_key(h) for whole in headings for h in (whole, re.split(r"[(\[]|, ", whole)[0])}
+    return {
+        name: others
+        for name, others in _COLUMNS.items()
+        if keys.intersection(map(heading_key, (name, *others)))
+    }
+
+
+def read_columns(sheet: Sheet, names: Iterable[str]) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {}
+    for name in (name for name in names if name in sheet):
+        if name == "stock name":
+            columns[name] = _stock_names(sheet, name)
+        else:
+            columns[name] = _shares(sheet, name) if name in _SHARES else sheet.numbers(name)
+    costs = [name for name in columns if name in _COSTS]
+    if len({sheet.unit(name) for name in costs} - {"", "-"}) > 1:
+        raise ModelError(
+            f"{sheet.path}: the units of {[sheet.headings[name] for name in costs]} are not "
+            "converted; give all costs in one currency"
+        )
+    return columns
+
+
+def _stock_names(sheet: Sheet, column: str) -> list[str | None]:
+    """One name is one stock, so a slip in typing it would double the spares in silence."""
+    names: list[str | None] = []
+    spellings: dict[str, str] = {}
+    for row, text in enumerate(sheet.texts(column)):
+        if text is None or text.casefold() in _NO_STOCK:
+            names.append(None)
+            continue
+        name = unicodedata.normalize("NFC", text)
+        folded = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+        if (first := spellings.setdefault(folded, name)) != name:
+            raise sheet.error(
+                row, f"the stocks {first!r} and {name!r} look like one; spell them alike or apart"
+            )
+        names.append(name)
+    return names
+
+
+def _shares(sheet: Sheet, column: str) -> list[float | None]:
+    """A per cent sign counts once, whether it is in the heading, in the cell or in both."""
+    heading, numbers = sheet.headings[column], sheet.numbers(column)
+    if re.search(r"‰|ppm|\d{2}|e-\d", sheet.unit(column)) or "‰" in heading:
+        raise ModelError(
+            f"{sheet.path}: the unit of column {heading!r} is not converted; "
+            "give shares from 0 to 1, or per cent"
+        )
+    if not re.search(r"%|per ?cent", heading, re.IGNORECASE):
+        return numbers
+    texts = sheet.texts(column)
+    bare = {row: n for row, n in enumerate(numbers) if n and "%" not in str(texts[row])}
+    # A workbook holds a cell that shows 60% as 0.6.
+    if bare and max(bare.values()) <= 1 and sheet.path.casefold().endswith((".xlsx", ".xlsm")):
+        row, number = next(iter(bare.items()))
+        raise sheet.error(
+            row,
+            f"in column {heading!r}, {number:g} could be {number:g}% or {100 * number:g}%; "
+            "take the per cent sign out of the heading, and format the cells as percentages",
+        )
+    return [bare[row] / 100 if row in bare else number for row, number in enumerate(numbers)]
+
+
+def fields_of(cells: Mapping[str, Any]) -> dict[str, Any]:
+    """A component's keywords, from the cells of its row that are not blank."""
+    left = dict(cells)
+    for column in (column for column in _MEANS if left.get(column, 0) > 0):
+        left[column] = Exponential(mean=left[column])
+
+    def record(cls: type, columns: Mapping[str, str], also_needed: str = "") -> Any:
+        values = {key: left.pop(column) for key, column in columns.items() if column in left}
+        for key, field in declared(cls).items() if values else ():
+            if (field.is_required or key == also_needed) and key not in values:
+                given = columns[next(iter(values))].replace("_", " ")
+                raise ModelError(f"a {given!r} needs a {columns[key].replace('_', ' ')!r}")
+        return cls(**values) if values else None
+
+    fields: dict[str, Any] = {}
+    if left.keys() & {*_TEST.values(), *_PARTIAL_TEST.values()} - {"test_interval"}:
+        tests = record(ProofTest, _PARTIAL_TEST, "coverage"), record(ProofTest, _TEST)
+        fields["tests"] = [test for test in tests if test]
+    if "replacement age" in left and left.keys() & {"replacement interval", "replacement offset"}:
+        raise ModelError("it is replaced either by age or by the calendar, but not by both")
+    fields["maintenance"] = (
+        record(BlockReplacement, _BY_CALENDAR)
+        if left.keys() & {"replacement interval", "replacement offset"}
+        else record(AgeReplacement, _BY_AGE)
+    )
+    fields["imperfect"] = record(Kijima, {key: f"kijima {key}" for key in declared(Kijima)})
+    fields["spares"] = record(Stock, _STOCK)
+    fields["costs"] = record(Costs, {key: f"{key} cost" for key in declared(Costs)})
+    return fields | left
