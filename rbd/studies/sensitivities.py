@@ -1,6 +1,7 @@
 """How a figure moves with each parameter, around its present value."""
 
 import math
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -8,7 +9,14 @@ from functools import cache
 
 import numpy as np
 
-from rbd.errors import REFUSALS, ConvergenceError, ModelError, ModelWarning, suggestion
+from rbd.errors import (
+    REFUSALS,
+    ConvergenceError,
+    ModelError,
+    ModelWarning,
+    UnsupportedError,
+    suggestion,
+)
 from rbd.results import Result, Table
 from rbd.studies.parameters import parameters
 from rbd.studies.sweeps import Measure, measured, variant
@@ -16,6 +24,9 @@ from rbd.system import System, study_cache
 
 # Irrational, so that a test interval that is moved by one keeps step with no other.
 _STEPS = np.geomspace(1e-3, 1e-11, 9) / math.sqrt(math.e)
+_INTERVAL = re.compile(r"\.(test_interval|tests\[\d+\]\.interval|maintenance\.interval)$")
+_COVERAGE = re.compile(r"\.tests\[\d+\]\.coverage$")
+_ALPHA = re.compile(r"(.*\.alpha\[)\d+\]", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -44,7 +55,8 @@ def sensitivity(
         A function from a system to one number, such as ``rbd.System.mttf``.
     paths
         The parameters to vary, as ``rbd.parameters`` names them. The default is all of them but
-        counts and those that are zero.
+        counts, those that are zero, and the coverage of a full test, below which some failures
+        would never be found. As an alpha factor moves, the others keep their ratios and the sum.
 
     Returns
     -------
@@ -55,7 +67,8 @@ def sensitivity(
     -----
     ModelWarning
         If the figure jumps when a test interval leaves step with others. The derivative is then
-        that beside the jump, or NaN if the figure cannot be solved there. Also if it has a corner.
+        that beside the jump, or NaN if the figure cannot be solved there. Also if it has a corner,
+        and if a parameter that was not asked for by name cannot be moved; its derivative is NaN.
 
     Examples
     --------
@@ -69,7 +82,8 @@ def sensitivity(
         for path, value in parameters(system).items()
         if isinstance(value, float) and value
     }
-    chosen = list(present if paths is None else [paths] if isinstance(paths, str) else paths)
+    usual = (path for path, at in present.items() if not (at == 1 and _COVERAGE.search(path)))
+    chosen = list(usual if paths is None else [paths] if isinstance(paths, str) else paths)
     for path in chosen:
         if path not in present:
             raise ModelError(
@@ -81,10 +95,19 @@ def sensitivity(
 
     @cache
     def rise(path: str, step: float) -> float:
-        changed = variant(system, {path: present[path] + step}, shared)
+        changed = variant(system, _moved(present, path, step), shared)
         return float(measured(measure, changed)) - value
 
-    derivatives = {path: _derivative(rise, path, present[path], value) for path in chosen}
+    derivatives = {}
+    for path in chosen:
+        try:
+            derivatives[path] = _derivative(rise, path, present[path], value)
+        except (ModelError, UnsupportedError, ConvergenceError) as error:
+            # A figure may well jump at a bound, but elsewhere it is the measure that is rough.
+            if paths is not None or (isinstance(error, ConvergenceError) and present[path] != 1):
+                raise
+            warnings.warn(f"{path} has no derivative here: {error}", ModelWarning, stacklevel=2)
+            derivatives[path] = math.nan
     elasticities = {
         p: d * present[p] / value if value else math.nan for p, d in derivatives.items()
     }
@@ -92,8 +115,16 @@ def sensitivity(
     return Sensitivity(value, derivatives, dict(ranked))
 
 
+def _moved(present: dict[str, float], path: str, step: float) -> dict[str, float]:
+    changes = {path: present[path] + step}
+    if alpha := _ALPHA.fullmatch(path):
+        others = {p: at for p, at in present.items() if p.startswith(alpha[1]) and p != path}
+        changes |= {p: at * (1 - step / sum(others.values())) for p, at in others.items()}
+    return changes
+
+
 def _derivative(rise: Callable[[str, float], float], path: str, at: float, value: float) -> float:
-    if not path.endswith(".test_interval"):
+    if not _INTERVAL.search(path):
         return _slope(rise, path, at, value)[0]
     try:
         slope, step = _slope(rise, path, at, value)
@@ -101,7 +132,10 @@ def _derivative(rise: Callable[[str, float], float], path: str, at: float, value
         _warn(f"{path} has no derivative here: {error}")
         return math.nan
     # Curvature and a kink both vanish with the step, and a jump does not.
-    near, far = ((rise(path, h) + rise(path, -h)) / 2 for h in (step / 2, step))
+    try:
+        near, far = ((rise(path, h) + rise(path, -h)) / 2 for h in (step / 2, step))
+    except ModelError:  # it equals its offset, so it has just the one side
+        return slope
     if abs(jump := 2 * near - far) > 1e-5 * abs(value) + 0.1 * abs(slope * step):
         _warn(
             f"the figure jumps by {jump:.3g} when {path} leaves step with other tests; "
@@ -124,8 +158,11 @@ def _slope(
         try:
             rough, wide = (rise(path, h) - rise(path, -h) for h in (step / 2, step))
             fine, tolerance = (8 * rough - wide) / 6, 1e-4
-        except ModelError:  # at an upper bound, such as a switch of 1
-            one, two, three = (rise(path, -steps * step) for steps in (1, 2, 3))
+        except ModelError:  # at a bound, such as a switch of 1
+            try:
+                one, two, three = (rise(path, -steps * step) for steps in (1, 2, 3))
+            except ModelError:
+                one, two, three = (-rise(path, steps * step) for steps in (1, 2, 3))
             rough, fine, tolerance = (two - 4 * one) / 2, (9 * two - 18 * one - 2 * three) / 6, 1e-6
         if abs(fine - rough) <= tolerance * abs(fine) + 1e-13 * abs(value):
             return float(fine / step), step
@@ -133,4 +170,4 @@ def _slope(
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=5)
+    warnings.warn(message, ModelWarning, stacklevel=4)
