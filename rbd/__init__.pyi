@@ -35,13 +35,17 @@ from .model.blocks import (
     Block,
     Component,
     copies,
+    grace,
     k_of_n,
     load_sharing,
     parallel,
     series,
     standby,
+    switched,
 )
 from .model.network import network
+from .model.upkeep import AgeReplacement, BlockReplacement, Costs, Kijima, ProofTest, Stock
+from .model.verdicts import CostRates, Safety, StockService
 from .numerics.quadrature import integrate_many
 from .render.page import Report
 from .render.reports import report
@@ -52,21 +56,28 @@ from .studies.comparison import Comparison, compare
 from .studies.design import Redundancy, cheapest_redundancy
 from .studies.maintenance import Replacement, longest_test_interval, optimal_replacement
 from .studies.parameters import parameters, with_parameters
+from .studies.planning import BestMaintenance, best_maintenance
 from .studies.sensitivities import Sensitivity, sensitivity
+from .studies.stocks import least_stock, stock_service
 from .studies.sweeps import Sweep, sweep
 from .studies.uncertainty import Band, uncertainty
 from .support.checks import Array
 from .system import System
 
 __all__ = [
+    "AgeReplacement",
     "Array",
     "Band",
+    "BestMaintenance",
     "Block",
+    "BlockReplacement",
     "CommonCause",
     "Comparison",
     "Component",
     "Constant",
     "ConvergenceError",
+    "CostRates",
+    "Costs",
     "Count",
     "CutSet",
     "Erlang",
@@ -78,6 +89,7 @@ __all__ = [
     "Fixed",
     "Gamma",
     "Importance",
+    "Kijima",
     "Law",
     "LimitError",
     "Lognormal",
@@ -90,16 +102,20 @@ __all__ = [
     "PartImportance",
     "Positive",
     "Probability",
+    "ProofTest",
     "RbdError",
     "Redundancy",
     "Replacement",
     "Report",
     "Result",
+    "Safety",
     "Sensitivity",
     "Sheet",
     "Simulation",
     "SimulationOptions",
     "SteadyState",
+    "Stock",
+    "StockService",
     "Sweep",
     "System",
     "Table",
@@ -107,13 +123,16 @@ __all__ = [
     "UnsupportedError",
     "Weibull",
     "as_law",
+    "best_maintenance",
     "cheapest_redundancy",
     "compare",
     "copies",
     "fit",
+    "grace",
     "integrate_many",
     "interference",
     "k_of_n",
+    "least_stock",
     "limits",
     "load",
     "load_sharing",
@@ -130,7 +149,9 @@ __all__ = [
     "sensitivity",
     "series",
     "standby",
+    "stock_service",
     "sweep",
+    "switched",
     "uncertainty",
     "with_parameters",
 ]

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 import networkx as nx
+import numpy as np
 
 from rbd.availability.explanation import Engine, Explanation, explain
 from rbd.availability.figures import Availability
@@ -19,8 +20,10 @@ from rbd.exact.life import PlannedLife
 from rbd.exact.logic import Logic
 from rbd.exact.moments import life_snapshot
 from rbd.exact.plan import system_gates
+from rbd.laws.assembly import Assembly
 from rbd.laws.lifetime import Axis
 from rbd.markov.chain import MarkovChain, SteadyState
+from rbd.markov.fields import Mark
 from rbd.markov.labels import system_chain
 from rbd.model.addresses import Addresses
 from rbd.model.behaviour import CommonCause
@@ -30,7 +33,16 @@ from rbd.model.given import given
 from rbd.model.graph import contents
 from rbd.model.rebuild import rebuild
 from rbd.model.structure import Structure
-from rbd.model.validation import compile_system, require_repair
+from rbd.model.validation import compile_system, require_long_run, require_repair
+from rbd.model.verdicts import (
+    CostRates,
+    Safety,
+    StockService,
+    cost_of_tests,
+    downtime_cost,
+    has_costs,
+    hours_in,
+)
 from rbd.simulation.estimates import Simulation
 from rbd.simulation.running import SimulationOptions, simulate
 from rbd.support import checks
@@ -58,6 +70,8 @@ class System(Block):
         If false, its own components neither age nor fail while it is down.
     common_causes
         Shocks that fail several of its components at once.
+    downtime_cost
+        What each unit of time costs while it is down.
 
     Examples
     --------
@@ -77,6 +91,7 @@ class System(Block):
         fails_while_down: bool = True,
         *,
         common_causes: Iterable[CommonCause] = (),
+        downtime_cost: float = 0.0,
     ) -> None:
         self._group = system_group(
             block,
@@ -86,6 +101,7 @@ class System(Block):
             queue=queue,
             fails_while_down=fails_while_down,
             common_causes=common_causes,
+            downtime_cost=downtime_cost,
         )
         with building_in_bulk():
             self._structure = compile_system(self._group)
@@ -117,7 +133,7 @@ class System(Block):
 
     @property
     def is_repairable(self) -> bool:
-        """Whether any component has a repair law or a proof test."""
+        """Whether any component comes back after a failure."""
         return self._structure.is_repairable
 
     def as_block(self) -> Group:
@@ -210,6 +226,72 @@ class System(Block):
         """Long-run availability, failure frequency, and mean up and down times."""
         return self._repaired.steady_state
 
+    def safety(self, t: float | None = None) -> Safety:
+        """PFDavg, PFH and their SIL bands, for a system that is a safety function.
+
+        Parameters
+        ----------
+        t
+            Take the means over this mission time, from new. By default they are those of the long
+            run, which needs a test or a replacement that reaches every failure.
+
+        Examples
+        --------
+        >>> import rbd
+        >>> life, repair = rbd.Exponential(rate=5e-6), rbd.Exponential(mean=8)
+        >>> sensor = rbd.Component("sensor", life, repair, detected=0.6, test_interval=8760)
+        >>> safety = rbd.System(sensor).safety()
+        >>> f"{safety.pfd:.4g}, SIL {safety.pfd_sil}; {safety.pfh:.4g}, SIL {safety.pfh_sil}"
+        '0.008748, SIL 2; 1.983e-06, SIL 1'
+        """
+        every, undetected, hours = self._repaired, self._undetected, hours_in(self._structure)
+        if t is None:
+            require_long_run(self._structure)
+            pfd = every.steady_state.unavailability
+            rates = [each.steady_state.failure_frequency for each in (undetected, every)]
+        else:
+            end = np.array([checks.positive(t, "the mission time")])
+            pfd = every.mean_unavailability(end).item()
+            totals = {each: each.total(FAILURES, end).item() / t for each in {undetected, every}}
+            rates = [totals[undetected], totals[every]]
+        return Safety.of(pfd, rates[0] / hours, rates[1] / hours)
+
+    def cost_rate(self) -> float:
+        """The long-run cost per unit of time. ``cost_breakdown`` says what it is spent on."""
+        return self.cost_breakdown().total
+
+    def cost_breakdown(self) -> CostRates:
+        """The long-run cost per unit of time of failures, replacements, tests and downtime.
+
+        Examples
+        --------
+        >>> import rbd
+        >>> pump = rbd.Component(
+        ...     "pump",
+        ...     rbd.Weibull(shape=2.5, scale=1000),
+        ...     rbd.Exponential(mean=48),
+        ...     maintenance=rbd.AgeReplacement(500, duration=rbd.Exponential(mean=8)),
+        ...     costs=rbd.Costs(failure=5000, planned=1000),
+        ... )
+        >>> round(rbd.System(pump).cost_breakdown().total, 4)
+        3.3603
+        """
+        if not has_costs(self._structure):
+            raise ModelError(
+                f"{self._structure.root!r} has no costs: give its components costs, or it a "
+                "downtime_cost"
+            )
+        price = downtime_cost(self._structure)
+        downtime = price * self.steady_state().unavailability if price else 0.0
+        rates = *self._repaired.event_costs, cost_of_tests(self._structure), downtime
+        return CostRates(*rates, math.fsum(rates))
+
+    def stock_service(self) -> dict[str, StockService]:
+        """For each stock by its name, how seldom it runs out in the long run."""
+        if not self._structure.stocks:
+            raise ModelError(f"no component of {self._structure.root!r} has spares")
+        return self._repaired.stock_services(self._structure.stocks)
+
     def markov_chain(self) -> MarkovChain:
         """One chain for the whole system, with like parts lumped."""
         return system_chain(self._structure)
@@ -226,7 +308,7 @@ class System(Block):
             snapshot = self._repaired.snapshot(times)
         else:
             snapshot = life_snapshot(self._unrepaired, times)
-        return Importance(snapshot, Addresses(self._structure), lambda: self._logic, times)
+        return Importance(snapshot, Addresses(self._structure.apart), lambda: self._logic, times)
 
     def cut_sets(self, max_order: int | None = None) -> Iterator[frozenset[str]]:
         """The minimal sets of parts whose failure fails the system; lazily, smallest first."""
@@ -239,7 +321,7 @@ class System(Block):
     def ranked_cut_sets(self, t: float | None = None) -> Iterator[sets.CutSet]:
         """The minimal cut sets with their probabilities at ``t``; lazily, likeliest first."""
         time = checks.non_negative(self._times(t).tolist(), "the time")
-        return sets.likeliest_first(self._logic, Addresses(self._structure), time)
+        return sets.likeliest_first(self._logic, Addresses(self._structure.apart), time)
 
     def count_cut_sets(self) -> int:
         """The number of minimal cut sets, without listing them."""
@@ -300,6 +382,9 @@ class System(Block):
         """Write the diagram as SVG, PNG, PDF or DOT, by the suffix."""
         self.diagram(unfold=unfold, at=at, color_by=color_by).write(path)
 
+    def _as_law(self) -> Assembly:
+        return Assembly(system=self)
+
     def _repr_svg_(self) -> str | None:
         try:
             return str(self.diagram().pipe("svg", encoding="utf-8"))
@@ -329,7 +414,7 @@ class System(Block):
 
     def _sets(self, of_failures: bool, max_order: int | None) -> Iterator[frozenset[str]]:
         most = math.inf if max_order is None else checks.non_negative(max_order, "max_order")
-        return sets.smallest_first(self._logic, Addresses(self._structure), of_failures, most)
+        return sets.smallest_first(self._logic, Addresses(self._structure.apart), of_failures, most)
 
     def _life(self, repair: bool) -> PlannedLife:
         return self._repaired_until_failure if repair else self._unrepaired
@@ -347,6 +432,14 @@ class System(Block):
     def _repaired(self) -> Availability:
         require_repair(self._structure, "availability")
         return Availability(system_gates(self._structure, Question.AVAILABILITY), self._cache)
+
+    @cached_property
+    def _undetected(self) -> Availability:
+        """It counts only the outages that do not begin with a detected failure."""
+        if not any(node.behaviour.detected for node in self._structure.components):
+            return self._repaired
+        gates = system_gates(self._structure, Question.AVAILABILITY)
+        return Availability(gates, self._cache, Mark.UNDETECTED)
 
     @cached_property
     def _logic(self) -> Logic:
@@ -393,4 +486,4 @@ def engine_of(system: System, question: Question) -> Engine:
 def importance_until(system: System, horizon: float) -> Importance:
     """Importance for the mean unavailability from time zero, for a system with no long run."""
     snapshot = system._repaired.snapshot_until(horizon)
-    return Importance(snapshot, Addresses(system._structure), lambda: system._logic, None)
+    return Importance(snapshot, Addresses(system._structure.apart), lambda: system._logic, None)

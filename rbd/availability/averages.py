@@ -49,18 +49,17 @@ def totals(integrand: Integrand, processes: Sequence[Process], ends: Array) -> A
 
 def test_cuts(processes: Sequence[Process], end: float) -> Array:
     """Zero, the end, the tests between them, and the sharp changes that follow each test."""
-    intervals = {interval for process in processes for interval in process.intervals}
-    tests, offsets = schedule.tests_until(intervals, end), {every: [0.0] for every in intervals}
+    offsets = {beat: [0.0] for process in processes for beat in process.beats}
     for process in processes:
-        for interval in process.intervals:
-            offsets[interval] += process.after_tests.tolist()
-    cuts = [tests]
-    for interval, wanted in offsets.items():
+        for beat in process.beats:
+            offsets[beat] += process.after_tests.tolist()
+    cuts = [schedule.tests_until(offsets, end)]
+    for (interval, offset), wanted in offsets.items():
         after = np.unique(wanted)
         after = after[(after > 1e-9 * interval) & (after < (1 - 1e-9) * interval)]
-        cuts.append(np.add.outer(interval * np.arange(end / interval), after).ravel())
+        cuts.append(np.add.outer(offset + interval * np.arange(-1, end / interval), after).ravel())
     merged = np.unique(np.concatenate(cuts))
-    return np.asarray(merged[merged <= end])
+    return np.asarray(merged[(merged >= 0) & (merged <= end)])
 
 
 def panels_between(

@@ -53,7 +53,7 @@ class Duration:
         masses = gap(law.tails(low[flat]), law.tails(high[flat]))
         density.coefficients[flat, 0] = masses / (high - low)[flat]
         atom = law.unreliability(0.0)
-        exact = _with_mass(density, law.unreliability(np.inf) - atom, what)
+        exact = with_mass(density, law.unreliability(np.inf) - atom, what)
         return cls(delay, atom, exact, np.r_[0.0, law.breakpoints], _marks(law))
 
     @cached_property
@@ -95,7 +95,7 @@ class Duration:
         edges = distinct(np.r_[kinks[kinks < end], marks[marks < end], end])
         floor = max(depth / end, SUM_FLOOR)
         table = Panels.of(density, edges, what, floor, finest)
-        exact = _with_mass(table, self.mass * other.mass - atom, what)
+        exact = with_mass(table, self.mass * other.mass - atom, what)
         return Duration(delay, atom, exact, kinks, marks)
 
     def end(self, depth: float) -> float:
@@ -149,7 +149,7 @@ def _edges(law: Lifetime) -> Array:
     return distinct(np.r_[edges[is_clear], points[points <= end * (1 + 1e-6)]])
 
 
-def _with_mass(density: Panels, mass: float, what: str) -> Panels:
+def with_mass(density: Panels, mass: float, what: str) -> Panels:
     """Scaled to its true mass, or the error would grow with each renewal."""
     found = density.masses.sum()
     if not abs(found - mass) < 3e-9:

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rbd.availability.figures import Availability
+from rbd.availability.graced import Graced
 from rbd.availability.hidden import Hidden
 from rbd.availability.process import Chained, Solution, Unrepaired
 from rbd.availability.renewal import Renewal
+from rbd.availability.replaced import BlockReplaced
 from rbd.availability.struck import Struck
 from rbd.errors import REFUSALS
 from rbd.exact.life import PlannedLife
@@ -81,11 +83,9 @@ def _rows(plan: Plan, methods: list[_Method]) -> Iterator[tuple[str, str, str, s
     yield from solved[:_MOST_NAMED]
     others = Counter((method, accuracy) for _, method, _, accuracy in solved[_MOST_NAMED:])
     yield from ((f"{n:,} more", method, "-", accuracy) for (method, accuracy), n in others.items())
-    closed = sum(
-        leaf.gate.node.copies_within()
-        for leaf, m in zip(plan.leaves, methods, strict=True)
-        if not m and not isinstance(leaf.gate.rule, Shock)
-    )
+    gates = (leaf.gate for leaf, method in zip(plan.leaves, methods, strict=True) if not method)
+    nodes = {gate.node for gate in gates if not isinstance(gate.rule, Shock)}
+    closed = sum(node.copies_within() for node in nodes)
     if closed or any(isinstance(step, Count) and step.size > 1 for step in plan.steps):
         size = f"{closed:,} component{'' if closed == 1 else 's'}" if closed else "-"
         yield "the rest" if solved else "the system", "closed form", size, _CLOSED
@@ -109,8 +109,10 @@ def _of_solution(solution: Solution) -> _Method:
         is_tested = any(chain.tests for chain in chains)
         method = _with_tests("a Markov chain (CTMC) for each common cause", is_tested)
         return method, f"{max(map(len, chains)):,} states at the most", _NUMERICAL
-    if isinstance(solution, Chained):
+    if isinstance(solution, Chained | Graced):
         return _of_chain(solution.chain)
+    if isinstance(solution, BlockReplaced):
+        return "renewal theory", "-", _NUMERICAL
     if isinstance(solution, Renewal | Hidden):
         return _with_tests("renewal theory", solution.intervals), "-", _NUMERICAL
     return _of_life(solution.life) if isinstance(solution, Unrepaired) else None

@@ -1,12 +1,13 @@
 """The figures of a repairable system: at given times, over a horizon, and in the long run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from rbd.availability import averages
 from rbd.availability.joined import Joined, Solver
+from rbd.availability.ledger import WAITING, long_run_rates
 from rbd.availability.phases import long_run_mean
 from rbd.availability.process import DOWN, FAILURES, Process, Readings
 from rbd.errors import ModelError, UnsupportedError
@@ -14,7 +15,10 @@ from rbd.exact.cache import Cache
 from rbd.exact.moments import Measure, Moment, Snapshot, at_times
 from rbd.limit import spend
 from rbd.markov.chain import SteadyState
+from rbd.markov.fields import Mark
 from rbd.model.gates import Gate
+from rbd.model.upkeep import Stock
+from rbd.model.verdicts import StockService
 from rbd.numerics.pairs import Pair, normalised
 from rbd.support.checks import Array
 
@@ -22,8 +26,8 @@ _Mean = Callable[[averages.Integrand, Sequence[Process]], Array]
 
 
 class Availability:
-    def __init__(self, top: Gate, cache: Cache) -> None:
-        self._solver = Solver(cache)
+    def __init__(self, top: Gate, cache: Cache, failures: Mark = Mark.FAILURES) -> None:
+        self._top, self._solver = top, Solver(cache, failures)
         self.system = Joined(top, self._solver)
         self._is_tested = any(process.intervals for process in self.system.processes)
 
@@ -56,6 +60,20 @@ class Availability:
         with np.errstate(all="ignore"):
             means = long_run_mean(self._integrand(self.system.combine), self.system.processes)
         return SteadyState.of(*np.maximum(means, 0))
+
+    @cached_property
+    def event_costs(self) -> tuple[float, float]:
+        """Per unit of time in the long run: of failures, and of planned replacements."""
+        rates = long_run_rates(self._top, self._solver, lambda part: part.costs)
+        return rates[Mark.FAILURE_COST], rates[Mark.PLANNED_COST]
+
+    def stock_services(self, stocks: Iterable[Stock]) -> dict[str, StockService]:
+        rates, services = long_run_rates(self._top, self._solver, lambda part: part.spares), {}
+        for stock in stocks:
+            demands, unfilled = rates[Mark.DEMANDS, stock], rates[Mark.UNFILLED, stock]
+            filled = max(1 - unfilled / demands, 0.0) if demands else 1.0
+            services[stock.name] = StockService(1 - rates[WAITING, stock], filled, demands)
+        return services
 
     def snapshot(self, times: Array | None) -> Snapshot:
         """At these times, or as a mean over the long run."""

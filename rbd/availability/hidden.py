@@ -16,11 +16,12 @@ from rbd.availability.cycle import Cycle
 from rbd.availability.durations import CURVE_FLOOR, distinct
 from rbd.availability.process import Process, first_jump
 from rbd.errors import LimitError, UnsupportedError
+from rbd.laws.derived import Delayed
 from rbd.laws.lifetime import Lifetime
 from rbd.limit import spend
 from rbd.numerics import panels
 from rbd.numerics.pairs import gap
-from rbd.numerics.schedule import split_time
+from rbd.numerics.schedule import Beat, split_time
 from rbd.numerics.sums import convolution, smooth_sum
 from rbd.support.checks import Array, Indices
 
@@ -38,10 +39,13 @@ _RUNNING_MEANS = (_WEIGHTS / 2) @ (
 
 class Hidden(Process):
     def __init__(
-        self, first: Lifetime, life: Lifetime, repair: Lifetime, interval: float, title: str
+        self, first: Lifetime, life: Lifetime, repair: Lifetime, beat: Beat, title: str
     ) -> None:
-        self._cycle, self._interval = Cycle(first, life, repair, title, interval), interval
-        self.title, self.intervals = title, (interval,)
+        # Its own clock starts a whole interval before the first test, and the life that much later.
+        self._interval, self._head_start = beat.interval, -beat.offset % beat.interval
+        first = Delayed(first, delay=self._head_start) if beat.offset else first
+        self._cycle = Cycle(first, life, repair, title, beat.interval)
+        self.title, self.beats = title, (beat,)
         self._findings = np.zeros(1)  # the chance that each test finds a failure
         self._renewals = np.ones(1)  # the same, after a finding at time zero
         self._smooth = np.zeros((1, panels.ORDER, 4))  # for each test, the sum of the smooth lags
@@ -49,13 +53,14 @@ class Hidden(Process):
         self._lock = threading.RLock()
 
     def curves(self, t: Array) -> Array:
+        t = t + self._head_start
         tests, since = split_time(t, self._interval)
         with self._lock:
             self._follow(tests.max())
             findings, smooth = self._findings, self._smooth
         curves, late = np.empty((3, t.size)), tests >= findings.size
         if late.any():
-            curves[:, late] = self.long_run(since[late])
+            curves[:, late] = self._settled(since[late])
         if not late.all():
             counts, which = panels.numbered(tests[~late].astype(np.int64))
             recent = findings[np.maximum(counts[:, None] - self._rough_lags, 0)]
@@ -64,15 +69,15 @@ class Hidden(Process):
         return curves
 
     def long_run(self, t: Array) -> Array:
+        return self._settled(self.beats[0].since(t))
+
+    def _settled(self, since: Array) -> Array:
         finding, smooth = self._limit
-        recent, since = (
-            np.full((1, self._rough_lags.size), finding),
-            split_time(t, self._interval)[1],
-        )
-        return self._renewed(recent, smooth[None], np.zeros(t.size, np.int64), since)
+        recent = np.full((1, self._rough_lags.size), finding)
+        return self._renewed(recent, smooth[None], np.zeros(since.size, np.int64), since)
 
     def landmarks(self, horizon: float) -> Array:
-        return self._cycle.first.landmarks
+        return np.maximum(self._cycle.first.landmarks - self._head_start, 0)
 
     @cached_property
     def after_tests(self) -> Array:
@@ -88,7 +93,8 @@ class Hidden(Process):
                 f"{length.atom:.2g}, so it has no rate of failures; give it a life that is "
                 "always above 0, or use simulate()"
             )
-        return None if long_run else first_jump(self._cycle.first)
+        jump = None if long_run else first_jump(self._cycle.first)
+        return jump - self._head_start if jump and jump > self._head_start else None
 
     @cached_property
     def _kinks(self) -> Array:

@@ -5,36 +5,50 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from rbd.availability.cycle import Cycle
+from rbd.availability.graced import Graced
 from rbd.availability.hidden import Hidden
 from rbd.availability.process import (
     Chained,
+    NeverDown,
+    OutForTests,
     Process,
     Readings,
     RenewedByTests,
     Solution,
     TwoState,
+    Uncounted,
     Unrepaired,
 )
 from rbd.availability.renewal import Renewal
+from rbd.availability.replaced import AgeReplaced, BlockReplaced
 from rbd.availability.struck import Kinds, counting_chain, struck
 from rbd.exact.cache import Cache
 from rbd.exact.evaluation import Evaluator
 from rbd.exact.life import module_life
 from rbd.exact.plan import Leaf, Module, Plan
 from rbd.laws.derived import is_memoryless
-from rbd.laws.standard import Constant
-from rbd.markov.fields import chain_stages
+from rbd.markov.fields import Mark, chain_stages
 from rbd.markov.generation import generate
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import Handled
 from rbd.model.gates import Gate, Part, Question, require
+from rbd.model.modes import INSTANT
+from rbd.model.rules import Grace
+from rbd.model.shares import SHARED_OUT
 from rbd.model.structure import Cause
+from rbd.model.upkeep import AgeReplacement, BlockReplacement
 from rbd.numerics.pairs import normalised
+from rbd.numerics.schedule import Beat
 from rbd.support.checks import Array
 
 _HANDLED = Handled(
     "renewal theory",
-    {Behaviour: ["life", "repair", "test_interval", "age"], CommonCause: ["members", "beta"]},
+    {
+        Behaviour: ["life", "repair", "tests", "age", "maintenance"],
+        Grace: ["time"],
+        CommonCause: SHARED_OUT,
+    },
 )
 _MOST_STAGES = 100  # of a lone part's law; with more, renewal theory is quicker than a chain
 
@@ -72,13 +86,13 @@ class Joined(Solution):
 class Solver:
     """Picks the simplest exact method for each part or module, and solves like ones once."""
 
-    def __init__(self, cache: Cache) -> None:
-        self.cache = cache
+    def __init__(self, cache: Cache, failures: Mark = Mark.FAILURES) -> None:
+        self.cache, self._failures = cache, failures
         self._known: dict[Hashable, Solution] = {}
         self._chains: dict[Hashable, Process] = {}
 
     def of_gate(self, gate: Gate) -> Solution:
-        if not gate.members and not gate.causes:
+        if not gate.members and not gate.causes and not gate.part.behaviour.spares:
             return self._of_part(gate)
         if gate not in self._known:
             self._known[gate] = Joined(gate, self)
@@ -90,15 +104,25 @@ class Solver:
         module = leaf.gate
         if not any(part.restored for part in module.leaves()):
             return Unrepaired(module_life(module, self.cache), repr(module))
+        if isinstance(rule := module.rule, Grace):
+            _HANDLED.require(rule, module)
+            return Graced(
+                generate(module.members[0]).chain, rule.time, self._failures, repr(module)
+            )
         region = plan.struck_region(module)
-        apart = region and struck(*region, self.of_gate, self._of_cause)
-        return apart or _chained(module)
+        apart = region and struck(*region, self.of_gate, self._of_cause, self._counts)
+        return apart or _chained(module, self._failures)
+
+    def _counts(self, part: Gate) -> bool:
+        """Whether an outage that begins with its failure is counted."""
+        return self._failures is Mark.FAILURES or not part.part.mode.is_detected
 
     def _of_part(self, part: Gate) -> Solution:
         require(_HANDLED, [part])
         key = _alone(part)
         if key not in self._known:
-            self._known[key] = self.cache.part((key, repr(part)), partial(_process, part))
+            process = self.cache.part((key, repr(part)), partial(_process, part))
+            self._known[key] = process if self._counts(part) else Uncounted(process)
         return self._known[key]
 
     def _of_cause(self, cause: Cause, kinds: Kinds) -> Process:
@@ -108,28 +132,46 @@ class Solver:
         return self._chains[key]
 
 
-def _process(part: Gate) -> Process:
-    if not part.restored:
-        return Unrepaired(part.life, repr(part))
-    behaviour = part.part.behaviour
-    life, repair, interval = part.part.renewed_life, behaviour.repair, behaviour.test_interval
-    stages = [chain_stages(law) for law in (life, repair) if law is not None]
+def _process(gate: Gate) -> Process:
+    if not gate.restored:
+        return Unrepaired(gate.life, repr(gate))
+    part, title = gate.part, repr(gate)
+    life, repair, beats, plan = (
+        part.renewed_life,
+        part.repair,
+        part.beats,
+        part.behaviour.maintenance,
+    )
+    if part.mode.is_test:
+        return OutForTests(beats[0], part.behaviour.tests[0].duration)
+    if is_memoryless(life) and not plan:
+        if repair is None:
+            return RenewedByTests(life, beats) if beats else NeverDown(life.hazard(0.0))
+        if not beats and is_memoryless(repair):
+            return TwoState(life.hazard(0.0), repair.hazard(0.0))
+    stages = [chain_stages(law) for law in (life, repair, part.planned_stop) if law is not None]
     has_chain = all(stage is not None and stage[0] <= _MOST_STAGES for stage in stages)
-    if interval is not None and repair is None and is_memoryless(life):
-        return RenewedByTests(life, interval)
-    if interval is None and repair is not None and is_memoryless(life) and is_memoryless(repair):
-        return TwoState(life.hazard(0.0), repair.hazard(0.0))
-    if has_chain:
-        return _chained(part)
-    repair = repair or Constant(value=0)
-    if interval is None:
-        return Renewal(part.life, life, repair, repr(part))
-    return Hidden(part.life, life, repair, interval, repr(part))
+    is_plain = not (part.mode.is_hidden or part.mode.number)
+    if isinstance(plan, AgeReplacement) and is_plain:
+        cycle, due = Cycle(part.life, life, repair or INSTANT, title), plan.age - part.behaviour.age
+        return AgeReplaced(cycle, plan.age, max(due, 0), part.planned_stop or INSTANT, title)
+    if (
+        isinstance(plan, BlockReplacement)
+        and is_plain
+        and not (has_chain or repair or part.planned_stop)
+    ):
+        first, renewed = (Renewal(law, life, INSTANT, title) for law in (part.life, life))
+        return BlockReplaced(first, renewed, Beat.of(plan.interval, plan.offset))
+    if has_chain or plan or len(beats) > 1:
+        return _chained(gate)
+    if beats:
+        return Hidden(part.life, life, repair or INSTANT, beats[0], title)
+    return Renewal(part.life, life, repair or INSTANT, title)
 
 
-def _chained(gate: Gate) -> Chained:
+def _chained(gate: Gate, failures: Mark = Mark.FAILURES) -> Chained:
     chain = generate(gate).chain
-    return Chained(chain, chain.rewards(), repr(gate))
+    return Chained(chain, chain.rewards(failures), repr(gate))
 
 
 def _alone(gate: Gate) -> Part:

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from rbd.laws.lifetime import Lifetime
+from rbd.markov.fields import Mark
 from rbd.markov.generation import Chain
 from rbd.markov.periodic import Periodic
 from rbd.markov.transient import Transient
-from rbd.numerics.schedule import split_time
+from rbd.numerics.schedule import Beat
 from rbd.support.checks import Array
 
 UP, DOWN, FAILURES = range(3)
@@ -34,7 +35,16 @@ class Solution(ABC):
 
 class Process(Solution):
     title = ""
-    intervals: tuple[float, ...] = ()  # of proof tests
+    beats: tuple[Beat, ...] = ()  # of proof tests and planned stops
+
+    @property
+    def intervals(self) -> tuple[float, ...]:
+        return tuple(beat.interval for beat in self.beats)
+
+    @property
+    def replacements(self) -> float:
+        """The long-run rate of planned ones, for a lone part that is no chain."""
+        return 0.0
 
     @property
     def processes(self) -> Sequence["Process"]:
@@ -96,15 +106,63 @@ class TwoState(Process):
 class RenewedByTests(Process):
     """An exponential life with instant repair, which each test leaves as good as new."""
 
-    def __init__(self, life: Lifetime, interval: float) -> None:
-        self._life, self.intervals = life, (interval,)
+    def __init__(self, life: Lifetime, beats: tuple[Beat, ...]) -> None:
+        self._life, self.beats = life, beats
 
     def curves(self, t: Array) -> Array:
-        since = split_time(t, self.intervals[0])[1]
-        return np.array([*self._life.tails(since), self._life.density(since)])
+        return self._after(np.minimum(t, self._since(t)))
 
     def long_run(self, t: Array) -> Array:
-        return self.curves(t)
+        return self._after(self._since(t))
+
+    def _since(self, t: Array) -> Array:
+        return np.asarray(np.min([beat.since(t) for beat in self.beats], axis=0))
+
+    def _after(self, since: Array) -> Array:
+        return np.array([*self._life.tails(since), self._life.density(since)])
+
+
+class NeverDown(Process):
+    """An exponential life whose failures show at once, and take no time to mend."""
+
+    def __init__(self, rate: float) -> None:
+        self._rate = rate
+
+    def curves(self, t: Array) -> Array:
+        return np.outer([1, 0, self._rate], np.ones(t.size))
+
+
+class OutForTests(Process):
+    def __init__(self, beat: Beat, duration: float) -> None:
+        self.beats, self._duration = (beat,), duration
+
+    def curves(self, t: Array) -> Array:
+        interval, offset = self.beats[0]
+        has_begun = t * (1 + 1e-15) >= (offset or interval)
+        return np.where(has_begun, self.long_run(t), [[1.0], [0.0], [0.0]])
+
+    def long_run(self, t: Array) -> Array:
+        is_out = self.beats[0].since(t) + 1e-15 * t < self._duration
+        return np.array([~is_out, is_out, 0 * is_out], float)
+
+    @property
+    def after_tests(self) -> Array:
+        return np.array([self._duration])
+
+
+class Uncounted(Solution):
+    """Its outages are downtime, but no failures."""
+
+    def __init__(self, inner: Solution) -> None:
+        self.inner = inner
+
+    @property
+    def processes(self) -> Sequence[Process]:
+        return self.inner.processes
+
+    def combine(self, readings: Readings) -> Array:
+        up, down, _ = self.inner.combine(readings)
+        return np.array([up, down, np.zeros(up.shape)])
 
 
 class Chained(Process):
@@ -112,7 +170,7 @@ class Chained(Process):
 
     def __init__(self, chain: Chain, rewards: Array, title: str) -> None:
         self.chain, self._rewards, self.title = chain, rewards, title
-        self.intervals = chain.intervals
+        self.beats = chain.beats
 
     @cached_property
     def _solver(self) -> Transient | Periodic:
@@ -127,6 +185,12 @@ class Chained(Process):
         if isinstance(self._solver, Periodic):
             return self._solver.long_run(t).T
         return super().long_run(t)
+
+    def fails_at_an_instant(self, long_run: bool) -> float | None:
+        for test, (beat, _) in enumerate(self.chain.tests if self.chain.marks else []):
+            if self.chain.marks[test][Mark.FAILURES].any():  # a reserve fails to start
+                return beat.offset or beat.interval
+        return None
 
     @cached_property
     def after_tests(self) -> Array:

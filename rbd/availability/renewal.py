@@ -70,12 +70,22 @@ class Renewal(Process):
             return cycle.life_time
         return Duration.of(cycle.first, cycle.finest, cycle.what)
 
+    @property
+    def _length(self) -> Duration:
+        """Of the time from one renewal to the next."""
+        return self._cycle.length
+
+    @property
+    def _pace(self) -> float:
+        """Of renewals, in the long run."""
+        return float(self._limit[2])
+
     @cached_property
     def _recurrence(self) -> Recurrence:
         cycle = self._cycle
-        if cycle.length.atom > 0.9:
+        if self._length.atom > 0.9:
             raise ConvergenceError(f"{cycle.what} could not be resolved; use simulate()")
-        return Recurrence(self._first, cycle.length, cycle.finest, cycle.what)
+        return Recurrence(self._first, self._length, cycle.finest, cycle.what)
 
     @cached_property
     def _marks(self) -> Array:
@@ -122,14 +132,16 @@ class Renewal(Process):
     def _up_again(self, t: Array) -> Array:
         return self._recurrence.total(self._cycle.working, t - self._cycle.repair_time.delay)
 
-    def _tabulated(self, name: str, function: Callable[[Array], Array], t: Array) -> Array:
+    def _tabulated(
+        self, name: str, function: Callable[[Array], Array], t: Array, floor: float = CURVE_FLOOR
+    ) -> Array:
         def table(low: float, high: float) -> Panels:
             spans = 4.0 ** np.arange(round(math.log(low, 4)), round(math.log(high, 4)) + 1)
             marks = np.r_[self._marks, self._recurrence.rate.edges]
             inner = marks[(marks > low * (1 + 1e-12)) & (marks < high * (1 - 1e-12))]
             edges = durations.distinct(np.r_[spans, 2 * spans[:-1], inner])
             spend(3e-4 * edges.size)
-            return Panels.of(function, edges, self._cycle.what, CURVE_FLOOR)
+            return Panels.of(function, edges, self._cycle.what, floor)
 
         low, high = _span_end(t.min()) / 4, _span_end(t.max())
         known = self._tables.get(name) or table(low, high)
@@ -151,7 +163,7 @@ class Renewal(Process):
 
     def _check_balance(self, end: float) -> None:
         """Each failure starts a cycle, and each cycle that ends is a failure."""
-        recurrence, cycle, t = self._recurrence, self._cycle.length, np.array([end])
+        recurrence, cycle, t = self._recurrence, self._length, np.array([end])
         counted = recurrence.rate.tails(t)[1][0]
         counted += recurrence.instant_chances[1:] @ (recurrence.instants[1:] <= end)
         lost = abs(recurrence.total(self._cycle_is_over, t - cycle.delay)[0] - counted)
@@ -160,11 +172,11 @@ class Renewal(Process):
 
     @cached_property
     def _cycle_is_over(self) -> Panels:
-        cycle = self._cycle.length
+        cycle = self._length
         return cycle.density.integral(cycle.atom)
 
     def _has_settled(self, end: float) -> bool:
-        rate, recurrence = self._limit[2], self._recurrence
+        rate, recurrence = self._pace, self._recurrence
         if end * rate < 8:
             return False
         times = np.linspace(end / 2, end, 400)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from rbd.availability.process import Chained, Process, Readings, Solution
 from rbd.exact.plan import static_rule
+from rbd.laws.derived import is_memoryless
 from rbd.limit import spend
 from rbd.markov import duty
 from rbd.markov.fields import shock_rate
@@ -38,6 +39,7 @@ class _Kind:
     items: list[Item]
     solution: Solution  # of one of them, or the chain of the cause that strikes them
     cause: Cause | None = None
+    counts: bool = True  # whether outages that begin with a member's failure are counted
 
 
 class Struck(Solution):
@@ -52,6 +54,8 @@ class Struck(Solution):
             axes, axis = range(axis, axis + len(factor)), axis + len(factor)
             if (cause := factor[0].cause) is None:
                 self._tables.append(_critical(down, axes[0]))
+                continue
+            if not factor[0].counts:
                 continue
             for own, kind in zip(axes, factor, strict=True):
                 shocks += kind.items[0].gate.life.hazard(0.0) * _critical(down, own)
@@ -97,6 +101,7 @@ def struck(
     variables: list[Gate],
     solve: Callable[[Gate], Solution],
     chain_of: Callable[[Cause, Kinds], Process],
+    counts: Callable[[Gate], bool],
 ) -> Struck | None:
     """None if the parts are too many, or if all are of one cause, when one chain is best.
 
@@ -113,7 +118,7 @@ def struck(
     model = Unfolded(skeleton[region[-1]])
     shocks = [shock for subsystem in model.subsystems for shock in subsystem.shocks.items()]
     others = [part for part in model.parts if part.gate in originals]
-    if any(len(part.gate.causes) > 1 for part in model.parts):
+    if any(len(p.gate.causes) > 1 or not is_memoryless(p.gate.life) for p in model.parts):
         return None
     if len(model.parts) > _MOST_PARTS or (len(shocks) == 1 and not others):
         return None
@@ -122,7 +127,7 @@ def struck(
         shock_rate(cause)
         alike = _grouped(members, lambda part: part.gate.part._replace(owner=None))
         chain = chain_of(cause, tuple((parts[0].gate, len(parts)) for parts in alike))
-        factors.append([_Kind(parts, chain, cause) for parts in alike])
+        factors.append([_Kind(parts, chain, cause, counts(parts[0].gate)) for parts in alike])
     for parts in _grouped(others, lambda part: solve(originals[part.gate])):
         factors.append([_Kind(parts, solve(originals[parts[0].gate]))])
     if math.prod(len(kind.items) + 1 for factor in factors for kind in factor) > _MOST_COUNTS:

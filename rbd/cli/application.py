@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rbd.cli import analysis, fitting, managing, simulating
+from rbd.cli import analysis, fitting, managing, planning, simulating
 from rbd.cli.options import assignments
 from rbd.errors import RbdError
 from rbd.limit import limits
@@ -24,6 +24,7 @@ _COMMANDS = {
     "draw": analysis.draw,
     "compare": analysis.compare,
     "simulate": simulating.simulate,
+    "optimize": planning.optimize,
     "fit": fitting.fit,
     "convert": managing.convert,
     "schema": managing.schema,

@@ -26,21 +26,18 @@ class Completions:
     def of(self, step: Step, moment: Moment) -> Array:
         """Given that the step has failed."""
         path = []
-        while step in self._parents and step not in moment.completions:
+        while step in self._plan.parents and step not in moment.completions:
             path.append(step)
-            step = self._parents[step][0]
+            step = self._plan.parents[step][0]
         chance = moment.completions.get(step)
         if chance is None:
             chance = np.full(moment.works.shape[1], float(step not in self._certain))
         for inner in reversed(path):
-            within = 0 if inner in self._certain else self._within(*self._parents[inner], moment)
+            within = (
+                0 if inner in self._certain else self._within(*self._plan.parents[inner], moment)
+            )
             chance = moment.completions[inner] = chance * within
         return chance
-
-    @cached_property
-    def _parents(self) -> dict[Step, tuple[Count | Decision, int]]:
-        steps = (step for step in self._plan.steps if isinstance(step, Count | Decision))
-        return {m: (step, position) for step in steps for position, m in enumerate(step.members)}
 
     @cached_property
     def _certain(self) -> dict[Step, bool]:

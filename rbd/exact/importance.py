@@ -1,7 +1,9 @@
 """Which part matters: the importance of every component, from one pass down the plan."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +18,7 @@ from rbd.exact.plan import Leaf, Module, Step
 from rbd.limit import effort_spent, foresee
 from rbd.model.addresses import Addresses
 from rbd.model.gates import Gate, Shock, leaf_label
-from rbd.model.pinning import pinned
+from rbd.model.pinning import identity, pinned
 from rbd.model.structure import Node
 from rbd.numerics.pairs import Pair, gap
 from rbd.results import Result, Table
@@ -94,7 +96,9 @@ class _Analysis:
         with np.errstate(all="ignore"):
             evaluator.evaluate(works, fails)
             birnbaum = evaluator.sensitivities(works, fails).birnbaum[:, 0].tolist()
-        return {_identity(leaf.gate): birnbaum[row] for row, leaf in enumerate(plan.leaves)}
+        # Of the shocks of one cause, the one that decides most often stands for it.
+        rows = sorted(range(len(plan.leaves)), key=birnbaum.__getitem__)
+        return {identity(plan.leaves[row].gate): birnbaum[row] for row in rows}
 
 
 class PartImportance:
@@ -106,7 +110,7 @@ class PartImportance:
     """
 
     def __init__(
-        self, analysis: _Analysis, step: Leaf | Module, leaf: Gate, numbers: Mapping[Node, int]
+        self, analysis: _Analysis, step: Step, leaf: Gate, numbers: Mapping[Node, int]
     ) -> None:
         self._analysis, self._step, self._leaf, self._numbers = analysis, step, leaf, numbers
         self._row = analysis.snapshot.evaluator.rows[step] if isinstance(step, Leaf) else 0
@@ -148,7 +152,7 @@ class PartImportance:
     @property
     def structural(self) -> float:
         """The share of the other parts' states in which this one decides."""
-        return self._analysis.structural.get(_identity(self._leaf), 0.0)
+        return self._analysis.structural.get(identity(self._leaf), 0.0)
 
     def __repr__(self) -> str:
         return f"PartImportance(birnbaum={self.birnbaum}, criticality={self.criticality})"
@@ -257,16 +261,21 @@ class Importance(Result, Mapping[str, PartImportance]):
 
     @cached_property
     def _parts(self) -> dict[object, PartImportance]:
-        parts: dict[object, PartImportance] = {}
-        for step in self._analysis.snapshot.plan.leaves:
+        plan, leaves = self._analysis.snapshot.plan, dict[object, Gate]()
+        steps: dict[object, list[Step]] = defaultdict(list)
+        for step in plan.leaves:
             for leaf in _inside(step.gate) if isinstance(step, Module) else [step.gate]:
-                if not any((leaf.numbers or {}).values()):
-                    parts[_identity(leaf)] = PartImportance(self._analysis, step, leaf, {})
-        return parts
+                if not (leaf.numbers and any(leaf.numbers.values())):
+                    leaves[key := identity(leaf)] = leaf
+                    steps[key].append(step)
+        return {
+            key: PartImportance(self._analysis, plan.lowest_above(steps[key]), leaf, {})
+            for key, leaf in leaves.items()
+        }
 
     @cached_property
     def _by_label(self) -> dict[str, PartImportance]:
-        return {leaf_label(self._addresses, part._leaf): part for part in self._parts.values()}
+        return {leaf_label(self._addresses, _whole(p._leaf)): p for p in self._parts.values()}
 
     @cached_property
     def _ranked(self) -> dict[str, PartImportance]:
@@ -284,10 +293,11 @@ def _inside(module: Gate) -> list[Gate]:
     return leaves + [Gate(Shock(cause), cause.system) for cause in causes]
 
 
+def _whole(leaf: Gate) -> Gate:
+    return (
+        replace(leaf, rule=Shock(leaf.rule.cause.whole)) if isinstance(leaf.rule, Shock) else leaf
+    )
+
+
 def _is_held(leaf: Gate) -> bool:
     return not leaf.node.members and leaf.node.behaviour.state is not None
-
-
-def _identity(leaf: Gate) -> object:
-    """What a leaf is, in whichever plan it stands."""
-    return leaf.rule.cause if isinstance(leaf.rule, Shock) else leaf.node

@@ -14,7 +14,7 @@ from rbd.exact.sharing import Units, sharing_life
 from rbd.exact.standby import standby_life
 from rbd.exact.tested import mean_life_under_tests
 from rbd.laws.batch import LawBatch
-from rbd.laws.derived import HAS_FAILED
+from rbd.laws.derived import HAS_FAILED, Delayed
 from rbd.laws.lifetime import Axis, JointLifetime, Lifetime
 from rbd.markov.fields import chain_stages
 from rbd.markov.generation import generate
@@ -22,21 +22,21 @@ from rbd.markov.passage import FirstPassage
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import Handled
 from rbd.model.gates import Gate, Part, Question, Shock, Vote, refuse_damage, require
-from rbd.model.rules import LoadSharing, Network, Policy, Standby
+from rbd.model.rules import Grace, LoadSharing, Network, Policy, Standby, Switched
+from rbd.model.shares import SHARED_OUT
 from rbd.model.structure import Cause, Node
 from rbd.numerics.pairs import Pair
 from rbd.support.checks import Array
 from rbd.support.walks import below
 
-_CLOSED_FORMS = Handled(
-    "a closed form", {Behaviour: ["life", "age"], CommonCause: ["members", "beta"]}
-)
+_CLOSED_FORMS = Handled("a closed form", {Behaviour: ["life", "age"], CommonCause: SHARED_OUT})
 _CONVOLUTION = Handled(
     "convolution",
     {
         Behaviour: ["life", "age"],
         Standby: ["required", "dormancy", "switch"],
         LoadSharing: ["required", "exponent"],
+        Grace: ["time"],
     },
 )
 _UNDERFLOW = 1e-250
@@ -155,8 +155,8 @@ class PlannedLife(JointLifetime):
         if len(self.lives) == self.evaluator.size == 1:
             return self.lives[0].mean_from_zero()
         chains = (life.chain for life in self.lives if isinstance(life, FirstPassage))
-        if intervals := {interval for chain in chains for interval in chain.intervals}:
-            return mean_life_under_tests(self, intervals)
+        if beats := {beat for chain in chains for beat in chain.beats}:
+            return mean_life_under_tests(self, beats)
         return super()._mttf()
 
 
@@ -164,6 +164,10 @@ def module_life(gate: Gate, cache: Cache) -> Lifetime:
     """The life of a module whose parts depend on each other."""
     leaves = gate.leaves()
     is_repaired = any(leaf.restored for leaf in leaves)
+    if isinstance(gate.rule, Grace) and not is_repaired:
+        _CONVOLUTION.require(gate.rule, gate)
+        refuse_damage(gate)
+        return Delayed(PlannedLife(gate.members[0], cache), delay=gate.rule.time)
     has_chain = all(chain_stages(leaf.life) for leaf in leaves)
     if not is_repaired and _has_separate_units(gate) and not (has_chain and _is_small(gate)):
         try:
@@ -194,19 +198,23 @@ def _ceiling(top: Gate, t: Array) -> Array:
         rule, members, copies = gate.rule, [static[m] for m in gate.members], gate.copies
         match rule:
             case Part():
+                if rule.behaviour.start_failure or rule.behaviour.maintenance or rule.mode.is_test:
+                    return np.ones(t.size)
                 shocks |= {cause: cause.system.copies_within() for cause in rule.causes}
                 rule = Part(Behaviour(gate.life))
             case LoadSharing():
                 t = t * np.float64(gate.size / rule.required) ** rule.exponent
                 rule = Vote(rule.required)
+            case Switched():
+                rule = Vote(2)
             case Standby():
-                if rule.switch < 1:
+                if rule.switch < 1 or rule.exclusive:
                     # The first take-over may fail, so only the units that start on duty count.
                     on_duty = np.diff(np.minimum(np.cumsum([0, *gate.counts]), rule.required))
                     members = members[: np.count_nonzero(on_duty)]
                     copies = np.minimum(copies, on_duty)[: len(members)].tolist()
                 rule = Vote(rule.required)
-            case Policy():
+            case Policy() | Grace():
                 rule = Vote(1)
             case Shock() | Vote() | Network():
                 pass

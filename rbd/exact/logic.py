@@ -8,13 +8,15 @@ from typing import assert_never
 
 import networkx as nx
 
+from rbd.errors import UnsupportedError
 from rbd.exact.cache import Cache
 from rbd.exact.diagram import Diagram
 from rbd.exact.plan import Decision, Plan, system_gates
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import Handled
 from rbd.model.gates import HELD, Gate, Part, Question, Shock, Vote, require
-from rbd.model.rules import LoadSharing, Network, Policy, Standby
+from rbd.model.rules import Grace, LoadSharing, Network, Policy, Standby, Switched
+from rbd.model.shares import SHARED_OUT
 from rbd.model.structure import Structure
 from rbd.model.topology import Topology
 from rbd.support.walks import below
@@ -22,13 +24,15 @@ from rbd.support.walks import below
 _HANDLED = Handled(
     "the search for cut sets",
     {
-        Behaviour: ["life", "age"],
-        Standby: ["required", "dormancy", "switch"],
+        Behaviour: ["life", "age", "start_failure", "dormancy"],
+        Standby: ["required", "dormancy", "switch", "exclusive"],
+        Grace: ["time"],
         LoadSharing: ["required", "exponent"],
         Network: ["topology"],
         Policy: ["common_causes"],
-        CommonCause: ["members", "beta"],
+        CommonCause: SHARED_OUT,
     },
+    advice="",
 )
 
 
@@ -60,6 +64,8 @@ class Logic:
 
 def certain_state(top: Gate) -> bool | None:
     """Whether it works, if the parts that are held in a state decide that."""
+    if not any(not leaf.node.members and leaf.node.behaviour.state for leaf in top.leaves()):
+        return None
     result = _reduced(top)
     return None if isinstance(result, Gate) else result
 
@@ -86,7 +92,19 @@ def _reduce(gate: Gate, reduced: dict[Gate, Gate | bool]) -> Gate | bool:
             return _reduce_network(gate, rule.topology, inputs)
         case Vote() | Policy():
             return _reduce_vote(gate, inputs)
+        case Grace():
+            (inner,) = inputs
+            return (
+                Gate(Vote(1, gate), gate.node, [inner], [0]) if isinstance(inner, Gate) else inner
+            )
+        case Switched():
+            return _reduce_switched(gate, reduced)
         case Standby() | LoadSharing():
+            if isinstance(rule, Standby) and rule.exclusive and _shares_a_unit(gate):
+                raise UnsupportedError(
+                    f"which parts fail {gate!r} depends on who claims its shared unit first, so it "
+                    "has no minimal cut sets"
+                )
             if (vote := _reduce_vote(gate, inputs)) is False:
                 return False
             events = [] if vote is True else [vote]
@@ -96,6 +114,33 @@ def _reduce(gate: Gate, reduced: dict[Gate, Gate | bool]) -> Gate | bool:
             return whole if events else True
         case _:
             assert_never(rule)
+
+
+def _shares_a_unit(standby: Gate) -> bool:
+    groups = (group for unit in standby.node.members for group in unit.parents)
+    rules = (group.declared for group in groups if group is not standby.node)
+    return any(isinstance(rule, Standby) and rule.exclusive for rule in rules)
+
+
+def _reduce_switched(gate: Gate, reduced: dict[Gate, Gate | bool]) -> Gate | bool:
+    """It also fails by its switch together with any unit that starts in service."""
+    switch, standby = gate.members
+    first: list[Gate] = []
+    for unit, count in zip(standby.members, standby.counts, strict=True):
+        if reduced[unit] is not False and len(first) < (standby.required or 1):
+            if count > 1 or unit.node.copies:
+                raise UnsupportedError(
+                    f"cut sets cannot tell which of the copies of {unit!r} need the switch of "
+                    f"{gate!r}; give the units in service names of their own"
+                )
+            first.append(unit)
+
+    def vote(required: int, inputs: list[Gate | bool]) -> Gate | bool:
+        return _reduce_vote(Gate(Vote(required), gate.node, (), [0] * len(inputs)), inputs)
+
+    undisturbed = vote(len(first), [reduced[unit] for unit in first])
+    whole = vote(2, [reduced[standby], vote(1, [reduced[switch], undisturbed])])
+    return Gate(Vote(1, gate), gate.node, [whole], [0]) if isinstance(whole, Gate) else whole
 
 
 def _reduce_vote(gate: Gate, inputs: list[Gate | bool]) -> Gate | bool:

@@ -2,7 +2,7 @@
 
 The test is that of Dutuit and Rauzy, "A linear-time algorithm to find modules of fault trees":
 in a depth-first walk, everything under a module is visited only while the walk is inside it.
-Crews and shocks count as things that parts share.
+Crews, stocks and shocks count as things that parts share.
 """
 
 from collections import Counter, defaultdict
@@ -14,14 +14,12 @@ from rbd.model.rules import Policy
 from rbd.model.structure import Node
 from rbd.support.walks import Call, below, unwind
 
-Resources = dict[Gate, list[tuple[Hashable, Node]]]
+Resources = dict[Gate, list[tuple[Hashable, Node | None]]]
 
 
 def shared_resources(gates: list[Gate]) -> Resources:
-    """For each part that competes for crews or meets a shock: which, and of what system."""
-    owners = (
-        (gate, gate.part.owner) for gate in gates if gate.restored and gate.part.behaviour.repair
-    )
+    """For each part that competes for crews or spares, or meets a shock: which, and whose."""
+    owners = ((gate, gate.part.owner) for gate in gates if gate.restored and gate.part.repair)
     repaired = [(part, owner) for part, owner in owners if owner]
     demand: Counter[Node] = Counter()
     for part, owner in repaired:
@@ -33,6 +31,8 @@ def shared_resources(gates: list[Gate]) -> Resources:
     for part in gates:
         for cause in part.causes:
             resources[part].append((cause, cause.system))
+        if part.restored and (stock := part.part.behaviour.spares):
+            resources[part].append((stock, None))
     return dict(resources)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.exact.evaluation import Evaluator, Sensitivities
-from rbd.exact.life import PlannedLife, module_life
+from rbd.exact.life import PlannedLife
 from rbd.exact.plan import Plan, Step
 from rbd.model.gates import Gate
 from rbd.numerics.pairs import Pair
@@ -59,5 +59,5 @@ def life_snapshot(life: PlannedLife, times: Array) -> Snapshot:
     with np.errstate(all="ignore"):
         moment = Moment(life.evaluator, *life.steps_at(flat))
     return at_times(
-        life.plan, moment, lambda gate: module_life(gate, life.plan.cache).tails(flat), times.shape
+        life.plan, moment, lambda gate: PlannedLife(gate, life.plan.cache).tails(flat), times.shape
     )

@@ -12,7 +12,8 @@ from rbd.model.behaviour import CommonCause
 from rbd.model.causes import place_causes
 from rbd.model.fields import Handled
 from rbd.model.gates import Gate, Part, Question, Shock, Vote, require, to_gates
-from rbd.model.rules import LoadSharing, Network, Policy, Standby
+from rbd.model.rules import Grace, LoadSharing, Network, Policy, Standby, Switched
+from rbd.model.shares import SHARED_OUT
 from rbd.model.structure import Cause, Structure
 from rbd.model.topology import Topology
 from rbd.support.collector import building_in_bulk
@@ -24,7 +25,7 @@ _HANDLED = Handled(
     {
         Network: ["topology"],
         Policy: ["crews", "queue", "fails_while_down", "common_causes"],
-        CommonCause: ["members", "beta"],
+        CommonCause: SHARED_OUT,
     },
 )
 
@@ -88,7 +89,7 @@ def static_rule(gate: Gate) -> int | Topology:
         case Network() | Policy():
             _HANDLED.require(rule, gate)
             return rule.topology if isinstance(rule, Network) else 1
-        case Part() | Shock() | Standby() | LoadSharing():
+        case Part() | Shock() | Standby() | Switched() | Grace() | LoadSharing():
             raise AssertionError(f"{gate!r} is no static group")
         case _:
             assert_never(rule)
@@ -117,6 +118,26 @@ class Plan:
     @cached_property
     def leaves(self) -> list[Leaf | Module]:
         return [step for step in self.steps if not isinstance(step, _Join)]
+
+    def lowest_above(self, steps: Sequence[Step]) -> Step:
+        """The lowest step that has all of these in it, or is them."""
+        if len(steps) == 1:
+            return steps[0]
+        waiting = set(steps)
+        while len(waiting) > 1:
+            waiting.remove(first := min(waiting, key=self._places.__getitem__))
+            waiting.add(self.parents[first][0])
+        return waiting.pop()
+
+    @cached_property
+    def parents(self) -> dict[Step, tuple[Count | Decision, int]]:
+        """Each step's group, and its position there."""
+        joins = (step for step in self.steps if isinstance(step, Count | Decision))
+        return {m: (step, position) for step in joins for position, m in enumerate(step.members)}
+
+    @cached_property
+    def _places(self) -> dict[Step, int]:
+        return {step: place for place, step in enumerate(self.steps)}
 
     def struck_region(self, module: Gate) -> tuple[list[Gate], list[Gate]] | None:
         """A module's own gates and its inner modules, if only shocks make its parts dependent."""

@@ -21,20 +21,21 @@ _TESTS_IN_A_BLOCK = 500
 _UNSEEN = 1e-9  # a ripple below this share of the reliability cannot move the mean
 
 
-def mean_life_under_tests(life: Lifetime, intervals: Collection[float]) -> float:
+def mean_life_under_tests(life: Lifetime, beats: Collection[schedule.Beat]) -> float:
     if life.reliability(np.inf) > 0:
         return math.inf
     if not life.landmarks.size:
         return 0.0
     what, end = f"the MTTF of {life}", _end(life)
-    intervals = [interval for interval in intervals if _ripple(life, interval) > _UNSEEN]
+    beats = [beat for beat in beats if _ripple(life, *beat) > _UNSEEN]
+    intervals = [beat.interval for beat in beats]
     block = _block(intervals) if intervals else end
     deadline, marks = Deadline(what), life.landmarks[life.landmarks < end]
 
     def integral(number: float) -> float:
         deadline.check()
         start, length = number * block, min(block, end - number * block)
-        tests = [np.arange(-start % interval, length, interval) for interval in intervals]
+        tests = [np.arange((offset - start) % every, length, every) for every, offset in beats]
         cuts = np.unique(np.concatenate([[0, length], (marks - start).clip(0, length), *tests]))
 
         def reliability(offsets: Array, _: Indices) -> Array:
@@ -52,12 +53,12 @@ def mean_life_under_tests(life: Lifetime, intervals: Collection[float]) -> float
     return float(smooth_sum(integrals, cuts, 1e-8)[0])
 
 
-def _ripple(life: Lifetime, interval: float) -> float:
+def _ripple(life: Lifetime, interval: float, offset: float) -> float:
     """How far the reliability between two tests usually sags from its trend, relatively."""
     marks = life.landmarks
     typical = marks[np.argmax(life.reliability(marks) * marks)]
     times = typical * np.geomspace(0.1, 3, 65)
-    starts = interval * np.maximum(np.floor(times / interval), 1)
+    starts = offset + interval * np.maximum(np.floor(times / interval), 1)
     values = life.reliability(starts[:, None] + interval * np.array([-1, 0, 0.5, 1, 2]))
     sag = np.abs(values @ np.array([1, -9, 16, -9, 1]) / 16) / np.maximum(values[:, 0], 1e-300)
     return float(np.quantile(sag, 0.8))

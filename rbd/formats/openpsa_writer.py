@@ -15,11 +15,12 @@ from rbd.model.addresses import Addresses
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import Handled
 from rbd.model.gates import Question, Shock, require
+from rbd.model.shares import SHARED_OUT
 from rbd.model.structure import Structure
 from rbd.model.topology import Topology
 from rbd.model.unfolded import Item, Unfolded
 
-_HANDLED = Handled("a fault tree", {Behaviour: ["life", "age"], CommonCause: ["members", "beta"]})
+_HANDLED = Handled("a fault tree", {Behaviour: ["life", "age"], CommonCause: SHARED_OUT}, advice="")
 _Reference = tuple[str, str]  # a tag and an identifier
 
 
@@ -28,7 +29,7 @@ def write_fault_tree(structure: Structure) -> bytes:
         _warn("a fault tree holds no repair: repair laws, proof tests and crews are left out")
     if structure.unit not in (None, "h", "hours") and structure.axis != "none":
         _warn(f"Open-PSA counts time in hours, but these laws are in {structure.unit!r}")
-    return _Writer(structure).document()
+    return _Writer(structure.apart).document()
 
 
 class _Writer:

@@ -115,9 +115,12 @@ class ScipyLaw(Law):
 
 
 def as_law(law: object, what: str = "the law") -> Law:
-    """A law itself, or a SciPy distribution wrapped as one."""
+    """A law itself; a SciPy distribution wrapped as one; or the life of a System."""
     if isinstance(law, Law):
         return law
+    if hasattr(law, "_as_law") and not isinstance(law, type):
+        assembly: Law = law._as_law()
+        return assembly
     has_tails = hasattr(law, "cdf") and (hasattr(law, "sf") or hasattr(law, "ccdf"))
     if isinstance(law, type) or not has_tails or hasattr(law, "freeze"):
         raise ModelError(

@@ -72,6 +72,32 @@ class HazardShare(Lifetime):
 
 
 @dataclass(frozen=True)
+class ProbabilityShare(JointLifetime):
+    """A life whose unreliability is ``share`` times that of the law."""
+
+    law: Lifetime
+    share: float
+
+    @property
+    def axis(self) -> Axis:
+        return self.law.axis
+
+    @property
+    def breakpoints(self) -> tuple[float, ...]:
+        return self.law.breakpoints
+
+    def __str__(self) -> str:
+        return f"{self.share:g} of the probability of {self.law}"
+
+    def _tails(self, t: Array) -> tuple[Array, Array]:
+        works, fails = self.law.tails(t)
+        return works + (1 - self.share) * fails, self.share * fails
+
+    def _density(self, t: Array) -> Array:
+        return self.share * self.law.density(t)
+
+
+@dataclass(frozen=True)
 class Retimed(JointLifetime):
     """A life that begins after ``delay``, and runs ``speed`` times as fast."""
 
@@ -109,6 +135,17 @@ class Retimed(JointLifetime):
         return self.delay + self.base.mean_from_zero() / self.speed
 
 
+class Delayed(Retimed):
+    """Even a failure at time zero shows only after the delay."""
+
+    def _tails(self, t: Array) -> tuple[Array, Array]:
+        works, fails = super()._tails(t)
+        return np.where(t < self.delay, 1.0, works), np.where(t < self.delay, 0.0, fails)
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return np.where(t < self.delay, 0.0, super()._cumulative_hazard(t))
+
+
 NEVER_FAILS = Fixed(unreliability=0.0)
 HAS_FAILED = Fixed(unreliability=1.0)
 
@@ -133,3 +170,11 @@ def hazard_share(law: Lifetime, share: float) -> Lifetime:
     if is_memoryless(law):
         return Exponential(rate=share * law.hazard(0.0))
     return HazardShare(law, share)
+
+
+def probability_share(law: Lifetime, share: float) -> Lifetime:
+    if share in (0, 1):
+        return law if share else NEVER_FAILS
+    if law.axis == "none":
+        return Fixed(unreliability=share * law.unreliability())
+    return ProbabilityShare(law, share)

@@ -6,17 +6,17 @@ import numpy as np
 
 from rbd.markov.fields import Fields, States
 from rbd.model.gates import Part, Shock, Vote
-from rbd.model.rules import LoadSharing, Network, Policy, Standby
+from rbd.model.rules import Grace, LoadSharing, Network, Policy, Standby, Switched
 from rbd.model.topology import Topology
 from rbd.model.unfolded import Item
-from rbd.support.checks import Array, Indices, Mask
+from rbd.support.checks import Mask
 
 
 def working(fields: Fields, states: States) -> list[Any]:
     """For each item, how many of it work."""
     up: list[Any] = []
     for item in fields.model.items:
-        up.append(_works(item, fields, states, up))
+        up.append(works(item, fields, states, up))
     return up
 
 
@@ -35,13 +35,39 @@ def speeds(fields: Fields, states: States, up: list[Any]) -> list[Any]:
     for part in fields.model.parts:
         if isinstance(part.gate.rule, Shock):
             speed[part.index] = 1.0
+    if resting := [part for part in fields.parts if part.behaviour.dormancy is not None]:
+        serving = in_service(fields, states)
+        for part in resting:
+            speed[part.index] = np.where(
+                serving[part.index], speed[part.index], part.behaviour.dormancy
+            )
     return speed
+
+
+def in_service(fields: Fields, states: States) -> list[Mask]:
+    """For each item, whether any way down to it passes only units that are on duty."""
+    serving = [np.zeros(states.shape[1], bool) for _ in fields.model.items]
+    serving[-1][:] = True
+    for group in reversed(fields.model.items):
+        for place, unit in enumerate(group.members):
+            on_duty = states[fields.duty[group][place]] > 0 if group in fields.duty else True
+            serving[unit.index] |= serving[group.index] & on_duty
+    return serving
+
+
+def available(group: Item, fields: Fields, states: States, up: list[Any]) -> Any:
+    """For each unit of a standby group, how many work and are not claimed by another group."""
+    sound = np.array([up[unit.index] for unit in group.members])
+    for row, others in enumerate(fields.rivals.get(group, {}).values()):
+        for other, place in others:
+            sound[row] *= states[fields.duty[other][place]] == 0
+    return sound
 
 
 def _factors(group: Item, fields: Fields, states: States, up: list[Any]) -> list[Any]:
     """How fast each member ages beside its group."""
     match rule := group.gate.rule:
-        case Part() | Shock() | Vote() | Network() | Policy():
+        case Part() | Shock() | Vote() | Network() | Policy() | Switched() | Grace():
             return [1.0] * len(group.members)
         case LoadSharing():
             left = np.maximum(_total(up[unit.index] for unit in group.members), 1)
@@ -61,49 +87,13 @@ def put_in_service(fields: Fields, states: States) -> None:
     up: list[Any] = []
     for item in fields.model.items:
         if isinstance(rule := item.gate.rule, Standby):
-            sound = [up[unit.index] for unit in item.members]
-            _take_over(states, fields.duty[item], sound, np.full(states.shape[1], rule.required))
-        up.append(_works(item, fields, states, up))
+            sound = available(item, fields, states, up)
+            fill(states, fields.duty[item], sound, np.full(states.shape[1], rule.required))
+        up.append(works(item, fields, states, up))
 
 
-def settle(fields: Fields, before: States, after: States) -> tuple[States, Indices, Array]:
-    """Make the take-overs that a change calls for.
-
-    Returns the settled states, the state of ``before`` that each came from, and its probability:
-    a switch that may fail makes several of one.
-    """
-    origin, chance = np.arange(after.shape[1]), np.ones(after.shape[1])
-    if not fields.duty:
-        return after, origin, chance
-    was_up = working(fields, before)
-    up: list[Any] = []
-    for item in fields.model.items:
-        if isinstance(rule := item.gate.rule, Standby):
-            duty, switch = fields.duty[item], rule.switch
-            sound = [up[unit.index] for unit in item.members]
-            after[duty] = np.minimum(after[duty], sound)
-            lost = before[duty].sum(axis=0)[origin] - after[duty].sum(axis=0)
-            restored = [np.maximum(up[u.index] - was_up[u.index][origin], 0) for u in item.members]
-            vacant = rule.required - after[duty].sum(axis=0) - lost
-            _take_over(after, duty, list(after[duty] + restored), vacant)
-            if switch == 1:
-                _take_over(after, duty, sound, lost)
-            for attempt in range(0 if switch == 1 else lost.max(initial=0)):
-                tries = (lost > attempt) & (np.sum(sound, axis=0) > after[duty].sum(axis=0))
-                kept = np.r_[np.arange(tries.size), np.flatnonzero(tries)]
-                works = np.arange(kept.size) >= tries.size
-                after, origin, lost = after[:, kept], origin[kept], lost[kept]
-                chance = chance[kept] * np.where(
-                    works, switch, np.where(tries[kept], 1 - switch, 1)
-                )
-                up = [count[kept] for count in up]
-                sound = [up[unit.index] for unit in item.members]
-                _take_over(after, duty, sound, works.astype(int))
-        up.append(_works(item, fields, after, up))
-    return after[:, chance > 0], origin[chance > 0], chance[chance > 0]
-
-
-def _take_over(states: States, duty: list[int], sound: list[Any], wanted: Any) -> None:
+def fill(states: States, duty: list[int], sound: Any, wanted: Any) -> None:
+    """Put as many more units in service as are wanted, the first sound ones first."""
     for field, count in zip(duty, sound, strict=True):
         taken = np.minimum(count - states[field], wanted)
         states[field] += taken
@@ -114,7 +104,7 @@ def _total(counts: Any) -> Any:
     return sum(counts, np.int32(0))
 
 
-def _works(item: Item, fields: Fields, states: States, up: list[Any]) -> Any:
+def works(item: Item, fields: Fields, states: States, up: list[Any]) -> Any:
     members = [up[member.index] for member in item.members]
     match rule := item.gate.rule:
         case Part() | Shock():
@@ -123,6 +113,10 @@ def _works(item: Item, fields: Fields, states: States, up: list[Any]) -> Any:
             return connected(rule.topology, members).view(np.int8)
         case Standby():
             return (_total(states[fields.duty[item]]) >= rule.required).view(np.int8)
+        case Switched():
+            return members[1]
+        case Grace():
+            raise AssertionError(f"a chain was not refused {item.gate!r}")
         case Vote() | LoadSharing() | Policy():
             return (_total(members) >= item.gate.required).view(np.int8)
         case _:

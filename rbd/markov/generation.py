@@ -2,25 +2,30 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 import scipy
 
-from rbd.errors import LimitError
+from rbd.errors import LimitError, UnsupportedError
 from rbd.limit import Deadline, current_limits, foresee, spend
 from rbd.markov import duty
-from rbd.markov.fields import Fields, States
+from rbd.markov.fields import Fields, Mark, States
 from rbd.markov.index import StateIndex
 from rbd.markov.lumping import Lumping
 from rbd.markov.rules import Rules
+from rbd.markov.settling import STOPS, settle
 from rbd.markov.size import fewest_states
+from rbd.markov.takeover import Batch
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import Handled
 from rbd.model.gates import Gate, require
 from rbd.model.rules import LoadSharing, Network, Policy, Standby
+from rbd.model.shares import SHARED_OUT
 from rbd.model.unfolded import Unfolded
+from rbd.numerics.schedule import Beat
 from rbd.support.checks import Array, Indices, Mask
 from rbd.support.walks import below
 
@@ -29,12 +34,15 @@ Sparse: TypeAlias = Any  # a scipy.sparse.csr_array, whose stubs do not follow i
 _HANDLED = Handled(
     "a Markov chain",
     {
-        Behaviour: ["life", "repair", "test_interval", "age"],
-        Standby: ["required", "dormancy", "switch"],
+        Behaviour: [
+            *("life", "repair", "tests", "age", "start_failure", "dormancy"),
+            *("maintenance", "spares"),
+        ],
+        Standby: ["required", "dormancy", "switch", "returns", "exclusive"],
         LoadSharing: ["required", "exponent"],
         Network: ["topology"],
         Policy: ["crews", "queue", "fails_while_down", "common_causes"],
-        CommonCause: ["members", "beta"],
+        CommonCause: SHARED_OUT,
     },
 )
 _BATCH_CELLS = 20_000_000
@@ -47,21 +55,28 @@ class Chain:
     rates: Sparse  # between different states
     initial: Array
     up: Mask
-    # Each test's interval and jump, in the order in which tests that fall together are made.
-    tests: list[tuple[float, Sparse]] = field(default_factory=list)
+    # Each test or planned stop, and its jump, in the order in which those that coincide are made.
+    tests: list[tuple[Beat, Sparse]] = field(default_factory=list)
+    # By state, the mean count of each mark: per unit of time under None, or in the jump of a test.
+    marks: dict[int | None, dict[Hashable, Array]] = field(default_factory=dict)
+
+    @property
+    def beats(self) -> tuple[Beat, ...]:
+        """Of its tests, the shortest interval first."""
+        return tuple(sorted({beat for beat, _ in self.tests}))
 
     @property
     def intervals(self) -> tuple[float, ...]:
-        """Of its proof tests, the shortest first."""
-        return tuple(sorted({interval for interval, _ in self.tests}))
+        return tuple(beat.interval for beat in self.beats)
 
     def __len__(self) -> int:
         return self.initial.size
 
-    def rewards(self) -> Array:
-        """For each state: whether it is up, whether it is down, and its rate of going down."""
+    def rewards(self, failures: Mark = Mark.FAILURES) -> Array:
+        """For each state: whether it is up, whether it is down, and its rate of such failures."""
         down = (~self.up).astype(float)
-        return np.column_stack([self.up, down, self.up * (self.rates @ down)])
+        rate = self.marks[None][failures] if self.marks else self.up * (self.rates @ down)
+        return np.column_stack([self.up, down, rate])
 
 
 @dataclass
@@ -97,6 +112,8 @@ class _Search:
         self.most = current_limits().states * _BYTES_PER_STATE // max(width, _BYTES_PER_STATE)
         self.entries: dict[int | None, list[tuple[Any, Any, Any]]] = defaultdict(list)
         self.found: list[States] = []
+        self.marked: dict[tuple[int | None, Hashable], list[tuple[Indices, Array]]]
+        self.marked = defaultdict(list)
 
     def run(self) -> Generated:
         self._check_size(fewest_states(self.fields, self.stop_when_down))
@@ -106,8 +123,9 @@ class _Search:
                 subsystem.shocks for subsystem in self.fields.model.subsystems
             ):
                 return self._all_combinations()
-        states, chance = self.rules.start(self._check_size)
-        start = self._number(states)
+        before, after, chance = self.rules.start(self._check_size)
+        batch = settle(self.rules, before, after)
+        start, chance = self._number(batch, is_start=True), chance[batch.origin] * batch.chance
         deadline = Deadline(f"generating the chain of {self.top!r}")
         batch_size = max(1, _BATCH_CELLS // (len(self.fields.sizes) * len(self.fields.parts) * 2))
         done = position = 0
@@ -130,20 +148,36 @@ class _Search:
         if outcomes:
             _, origins, rates, results = zip(*outcomes, strict=True)
             outcomes = [(None, np.concatenate(origins), np.concatenate(rates), np.hstack(results))]
-        for test, (_, parts) in enumerate(self.rules.tests):
+        for test, (_, change) in enumerate(self.rules.jumps):
             after = states.copy()
-            self.rules.proof_test(parts, after)
+            change(after)
             outcomes.append((test, np.arange(after.shape[1]), np.ones(after.shape[1]), after))
         for kind, which, rate, after in outcomes:
-            after, origin, chance = self.rules.settle(states[:, which], after)
-            entry = (offset + which[origin], self._number(after), rate[origin] * chance)
-            self.entries[kind].append(entry)
+            batch = settle(self.rules, states[:, which], after)
+            sources, weights = offset + which[batch.origin], rate[batch.origin] * batch.chance
+            self.entries[kind].append((sources, self._number(batch), weights))
+            for key in self._marks():
+                self.marked[kind, key].append((sources, weights * batch.notes[key]))
+            if self.stop_when_down and kind is not None and np.any(batch.notes.get(STOPS, 0)):
+                raise UnsupportedError(
+                    f"{self.top!r} may fail to start a reserve just at a planned stop, which no "
+                    "rate can express; use simulate()"
+                )
 
-    def _number(self, states: States) -> Indices:
+    def _marks(self) -> list[Hashable]:
+        if self.stop_when_down or not self.fields.is_eventful:
+            return []
+        return [Mark.FAILURES, Mark.UNDETECTED, *dict.fromkeys(k for k, _ in self.fields.tallies)]
+
+    def _number(self, batch: Batch, is_start: bool = False) -> Indices:
         """The states' numbers; -1 for one at which the chain stops."""
-        numbers = np.full(states.shape[1], -1)
-        kept = duty.working(self.fields, states)[-1] > 0 if self.stop_when_down else slice(None)
-        numbers[kept], new = self.index.number(states[:, kept])
+        states = batch.states
+        numbers, kept = np.full(states.shape[1], -1), np.ones(states.shape[1], bool)
+        if self.stop_when_down and STOPS in batch.notes:
+            kept = batch.notes[STOPS] == 0
+        if self.stop_when_down and (is_start or STOPS not in batch.notes):
+            kept &= duty.working(self.fields, states)[-1] > 0
+        numbers[kept], new = self.index.number(states if kept.all() else states[:, kept])
         if new.shape[1]:
             self.found.append(new)
             self._check_size(len(self.index))
@@ -153,16 +187,25 @@ class _Search:
         states = np.hstack([np.zeros((len(self.fields.sizes), 0), self.fields.dtype), *self.found])
         up = duty.working(self.fields, states)[-1] > 0
         if self.stop_when_down:
-            up = np.r_[up, False]
-            for test in range(len(self.rules.tests)):
+            up = np.arange(up.size + 1) < up.size  # a planned stop is no failure
+            for test in range(len(self.rules.jumps)):
                 self.entries[test].append(([up.size - 1], np.array([-1]), [1.0]))
 
         def matrix(kind: int | None) -> Sparse:
-            return sparse(up.size, [(a, b % up.size, rate) for a, b, rate in self.entries[kind]])
+            entries = [(a, b % up.size, rate) for a, b, rate in self.entries[kind]]
+            if kind is None and self.fields.is_eventful:  # an instant repair may lead back
+                entries = [(a[a != b], b[a != b], rate[a != b]) for a, b, rate in entries]
+            return sparse(up.size, entries)
 
-        tests = [(interval, matrix(test)) for test, (interval, _) in enumerate(self.rules.tests)]
+        def total(kind: int | None, key: Hashable) -> Array:
+            counts = (np.bincount(*batch, up.size) for batch in self.marked[kind, key])
+            return np.asarray(sum(counts, np.zeros(up.size)))
+
+        tests = [(beat, matrix(test)) for test, (beat, _) in enumerate(self.rules.jumps)]
         initial = np.bincount(start % up.size, chance, up.size).astype(float)
-        return Generated(Chain(matrix(None), initial, up, tests), self.fields, states)
+        kinds = [None, *range(len(tests))] if self._marks() else []
+        marks = {kind: {key: total(kind, key) for key in self._marks()} for kind in kinds}
+        return Generated(Chain(matrix(None), initial, up, tests, marks), self.fields, states)
 
     def _ranges(self) -> list[int]:
         """How many values the number of failures takes, for each part or set of like parts."""
@@ -181,7 +224,8 @@ class _Search:
         )
         halts = any(subsystem.halting for subsystem in model.subsystems)
         fixed = any(not own.life[1] for own in self.fields.parts.values())
-        return not (self.stop_when_down or waits_cold or halts or fixed)
+        is_special = self.fields.is_eventful or any(p.behaviour.dormancy == 0 for p in model.parts)
+        return not (self.stop_when_down or waits_cold or halts or fixed or is_special)
 
     def _all_combinations(self) -> Generated:
         """No search is needed: a state's key is its number, and an event adds a constant to it."""

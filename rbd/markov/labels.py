@@ -10,6 +10,7 @@ from rbd.markov.fields import Fields
 from rbd.markov.generation import Generated, generate
 from rbd.model.addresses import Addresses
 from rbd.model.gates import Question, to_gates
+from rbd.model.modes import lasting
 from rbd.model.structure import Structure
 from rbd.model.unfolded import Item
 from rbd.model.validation import check_policies
@@ -18,13 +19,19 @@ from rbd.model.validation import check_policies
 def system_chain(structure: Structure) -> MarkovChain:
     check_policies(structure)
     for node in structure.components:
-        if node.test_interval:
+        if node.proof_tests or (node.is_restored and node.behaviour.maintenance):
             raise UnsupportedError(
-                f"{node!r} is tested at fixed times, which a Markov chain's rates cannot express; "
-                "unavailability() and steady_state() take the tests into account"
+                f"{node!r} is {'tested' if node.proof_tests else 'replaced'} at fixed times, which "
+                "a Markov chain's rates cannot express; unavailability() and steady_state() take "
+                "that into account"
+            )
+        if node.is_restored and not lasting(node.behaviour.repair):
+            raise UnsupportedError(
+                f"{node!r} is restored at once, so no state of a Markov chain shows its failures; "
+                "steady_state() takes them into account"
             )
     generated = generate(to_gates(structure, Question.AVAILABILITY))
-    return labelled(generated.chain, partial(_labels, generated, Addresses(structure)))
+    return labelled(generated.chain, partial(_labels, generated, Addresses(structure.apart)))
 
 
 def _labels(generated: Generated, addresses: Addresses) -> Iterator[str]:
@@ -40,7 +47,9 @@ def _labels(generated: Generated, addresses: Addresses) -> Iterator[str]:
 def _name(item: Item, addresses: Addresses) -> str:
     node = item.gate.node
     if item.size == 1:
-        return addresses.label(node, item.numbers)
+        is_mode = not item.members and item.mode.number
+        mode = "" if not is_mode else " (detected)" if item.mode.is_detected else " (hidden)"
+        return addresses.label(node, item.numbers) + mode
     names = list(dict.fromkeys(gate.node.name or "" for gate in item.alike))
     name = "|".join(names) if len(names) <= 3 else f"{names[0]}|...|{names[-1]}"
     return addresses.label(node.parents[0], item.numbers, name)
@@ -60,6 +69,9 @@ def _phrases(fields: Fields, state: list[int], names: dict[Item, str]) -> Iterat
     for part, own in fields.parts.items():
         if own.phase is not None and state[own.phase]:
             yield f"{names[part]} in stage {state[own.phase] + 1}"
+    for stock, orders in fields.orders.items():
+        if count := sum(state[stage] for stage in orders):
+            yield f"{count} on order for {stock.name}"
     for queue in fields.queues.values():
         if waiting := [
             names[fields.model.items[state[place] - 1]] for place in queue if state[place]

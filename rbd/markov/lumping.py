@@ -24,6 +24,8 @@ class Lumping:
         ordered_systems = {
             gate.part.owner for gate in gates if not gate.members and _order_matters(gate.part)
         }
+        stocked = [gate.part for gate in gates if gate.restored and gate.part.behaviour.spares]
+        is_stock_ordered = any(map(_fails_with_others, stocked))
         kinds: dict[object, int] = {}
         self._kind: dict[Gate, int] = {}
         self._is_tree: dict[Gate, bool] = {}
@@ -42,6 +44,8 @@ class Lumping:
                 self._ordered_by[gate] = (
                     {gate.part.owner} & ordered_systems if gate.restored else set()
                 )
+                if is_stock_ordered and gate.part.behaviour.spares:
+                    self._ordered_by[gate].add(None)  # a stock belongs to no one system
 
     def runs(self, gate: Gate) -> Iterator[Run]:
         if isinstance(gate.rule, Network):
@@ -75,14 +79,20 @@ class Lumping:
 def _order_matters(part: Part) -> bool:
     if part.owner is None or part.owner.policy.crews is None:
         return False
-    fails_with_others = bool(part.causes or part.behaviour.test_interval)
-    return part.owner.policy.queue == "priority" or fails_with_others
+    return part.owner.policy.queue == "priority" or _fails_with_others(part)
+
+
+def _fails_with_others(part: Part) -> bool:
+    return bool(part.causes or part.behaviour.tests or part.behaviour.start_failure)
 
 
 def _is_countable(gate: Gate) -> bool:
     if not isinstance(gate.rule, Part):
         return False
+    own = gate.rule.behaviour
+    if own.start_failure or own.dormancy is not None or own.maintenance or gate.rule.mode.is_test:
+        return False
     if gate.life.axis == "none":
         return gate.life.unreliability() in (0, 1)
-    laws = filter(None, [gate.life, gate.rule.behaviour.repair])
+    laws = filter(None, [gate.life, gate.rule.repair])
     return all((phases(law) or (0,))[0] == 1 for law in laws)

@@ -122,7 +122,7 @@ class Marching:
     def _follow(self, periods: float) -> None:
         """Through this many whole periods, or until they repeat."""
         if periods > len(self._changes) and not self._is_settled:
-            self._tests = schedule.tests_until(self._chain.intervals, self._period)
+            self._tests = schedule.tests_until(self._chain.beats, self._period)
             foresee(self.effort(self._period) * (min(periods, 3) - len(self._changes)))
         while periods > len(self._changes) and not self._is_settled:
             if len(self._changes) == _MOST_PERIODS:
@@ -139,14 +139,14 @@ class Marching:
 
     def _place(self, offsets: Array, times: Array) -> tuple[Indices, Array]:
         """The leg of each time in its period, and the time since the leg began."""
-        intervals = self._chain.intervals
+        beats = self._chain.beats
         if self._tests[-1] <= offsets.max() and self._tests[-1] < self._period:
-            end = intervals[0] * (offsets.max() // intervals[0] + 2)
-            self._tests = schedule.tests_until(intervals, min(end, self._period))
+            end = beats[0].offset + beats[0].interval * (offsets.max() // beats[0].interval + 2)
+            self._tests = schedule.tests_until(beats, min(end, self._period))
         return schedule.leg_of(self._tests, offsets, times)
 
     def _extend(self, course: _Course, legs: int) -> None:
-        due = {every: schedule.falls_due(self._tests, every) for every in self._chain.intervals}
+        due = {beat: schedule.falls_due(self._tests, beat) for beat in self._chain.beats}
         places = np.arange(len(course.legs), legs) % (self._tests.size - 1)
         gaps, deadline = np.diff(self._tests)[places], Deadline(f"following {self._title}")
         spend(self._jump_effort * sum(self._terms(self._pace * gap) for gap in gaps))
@@ -162,8 +162,8 @@ class Marching:
                 state = self._jumps @ state
                 if jumps % 64 == 0:
                     deadline.check()
-            for interval, jump in self._chain.tests:
-                end = end @ jump if due[interval][place] else end
+            for beat, jump in self._chain.tests:
+                end = end @ jump if due[beat][place] else end
             course.legs.append(np.array(series))
             course.gaps.append(gap)
             course.state = end / (end.sum() or 1)

@@ -20,10 +20,10 @@ class Pattern:
 
     def __init__(self, chain: Chain, end: float) -> None:
         self._chain = chain
-        self.tests = tests_until(chain.intervals, end)
+        self.tests = tests_until(chain.beats, end)
         spend(4e-7 * self.tests.size)
         self._gaps, gap = _distinct_gaps(self.tests)
-        self._due = np.array([falls_due(self.tests, interval) for interval in chain.intervals])
+        self._due = np.array([falls_due(self.tests, beat) for beat in chain.beats])
         kinds = gap
         for due in self._due:
             kinds = np.unique(2 * kinds + due, return_inverse=True)[1]
@@ -52,10 +52,8 @@ class Pattern:
         """``across`` gives the matrix of each gap. It has one more state, for the time up."""
         size = len(self._chain)
         legs = across(self._gaps)[self._gap_of_kind]
-        for interval, jump in self._chain.tests:
-            for kind in np.flatnonzero(
-                self._due[self._chain.intervals.index(interval), self._examples]
-            ):
+        for beat, jump in self._chain.tests:
+            for kind in np.flatnonzero(self._due[self._chain.beats.index(beat), self._examples]):
                 legs[kind, :size, :size] = legs[kind, :size, :size] @ jump
         identity = np.eye(size + 1)[None]
         self._products = [np.concatenate([legs, identity])]

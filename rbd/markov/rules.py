@@ -2,17 +2,30 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.markov import duty
-from rbd.markov.fields import Fields, States, shock_rate
+from rbd.markov import duty, supplies
+from rbd.markov.fields import (
+    DETECTED,
+    PLANNED,
+    UNDETECTED,
+    Fields,
+    Mark,
+    States,
+    lead_stages,
+    shock_rate,
+)
 from rbd.model.rules import Standby
 from rbd.model.unfolded import Item, Subsystem
-from rbd.support.checks import Array, Indices
+from rbd.model.upkeep import BlockReplacement, Costs
+from rbd.numerics.schedule import Beat
+from rbd.support.checks import Array
+
+Jump = tuple[Beat, Callable[[States], None]]  # a change at fixed times
 
 
 class Event(NamedTuple):
@@ -37,19 +50,12 @@ class Rules:
             for subsystem in model.subsystems
             for cause, parts in subsystem.shocks.items()
         ]
-        # Parts that are found together queue in the order of mention, whatever their intervals.
-        tested = [(part.test_interval, part) for part in model.parts if part.test_interval]
-        if not fields.queues:
-            tested.sort(key=itemgetter(0))
-        self.tests = [
-            (interval, [part for _, part in run])
-            for interval, run in groupby(tested, itemgetter(0))
-        ]
+        self.jumps = [*self._findings(), *self._planned_stops()]
         # Then each event moves one count by one, and the states are all the combinations.
         self.is_plain = len(fields.sizes) == len(model.parts) and not model.symmetries
 
-    def start(self, check_size: Callable[[int], None]) -> tuple[States, Array]:
-        """The states at time zero, and their probabilities."""
+    def start(self, check_size: Callable[[int], None]) -> tuple[States, States, Array]:
+        """The states before and after what fails at time zero, and their probabilities."""
         fields = self.fields
         known = np.zeros((len(fields.sizes), 1), fields.dtype)
         uncertain = {}
@@ -69,8 +75,7 @@ class Rules:
             if own.phase is not None:
                 states[own.phase] = np.tile(phase, chance.size)
             chance = np.outer(chance, weights).ravel()
-        states, origin, share = self.settle(np.repeat(known, chance.size, axis=1), states)
-        return states, chance[origin] * share
+        return np.repeat(known, chance.size, axis=1), states, chance
 
     def events(self, states: States, up: list[Any]) -> Iterator[Event]:
         speed = duty.speeds(self.fields, states, up)
@@ -80,27 +85,101 @@ class Rules:
             )
         for subsystem in self.fields.model.subsystems:
             yield from self._repairs(subsystem, states)
+        for part, own in self.fields.parts.items():
+            if own.stop and own.stopped is not None:
+                event = Event(own.stop[1] * states[own.stopped], partial(self._resume, part))
+                yield from _stages(event, own.stop[0], own.phase, states)
+        for stock, orders in self.fields.orders.items():
+            rate = lead_stages(stock)[1]
+            for stage, later in pairwise(orders):
+                yield Event(rate * states[stage], partial(_move, stage, later))
+            yield Event(rate * states[orders[-1]], partial(supplies.deliver, self.fields, stock))
         for subsystem, rate, parts in self._shocks:
             any_left = sum(up[part.index] > 0 for part in parts) > 0
             yield Event(rate * any_left * _running(subsystem, up), partial(self._shock, parts))
 
-    def proof_test(self, parts: list[Item], states: States) -> None:
-        """Reveal the failures of these parts."""
+    def fail(self, part: Item, states: States, which: Any = slice(None)) -> None:
+        fields, own = self.fields, self.fields.parts[part]
+        states[own.failed, which] += 1
+        if own.phase is not None:
+            states[own.phase, which] = 0
+        if fields.is_eventful:
+            states[fields.why, which] = DETECTED if part.mode.is_detected else UNDETECTED
+            fields.count(
+                Mark.FAILURE_COST, (part.behaviour.costs or Costs()).failure, states, which
+            )
+        if own.hidden is None:
+            supplies.report(fields, part, states, which)
+        else:
+            states[own.hidden, which] += 1
+
+    def restore_at_once(self, states: States) -> bool:
+        """Restore the parts whose repair takes no time; whether there were any."""
+        instant = [p for p, own in self.fields.parts.items() if p.gate.restored and not own.repair]
+        counts = [supplies.in_hand(self.fields, part, states).copy() for part in instant]
+        for part, count in zip(instant, counts, strict=True):
+            states[self.fields.parts[part].failed] -= count
+        return any(count.any() for count in counts)
+
+    def put_in_order(self, states: States) -> None:
+        """Put members that are alike into one order."""
+        for spans in self.fields.model.symmetries:
+            self._sort(spans, states)
+
+    def _findings(self) -> Iterator[Jump]:
+        # Parts that are found together queue in the order of mention, whatever their intervals.
+        hidden = (part for part, own in self.fields.parts.items() if own.hidden is not None)
+        tested = [(beat, part) for part in hidden for beat in part.gate.part.beats]
+        if not self.fields.queues:
+            tested.sort(key=itemgetter(0))
+        for beat, run in groupby(tested, itemgetter(0)):
+            yield beat, partial(self._reveal, [part for _, part in run])
+
+    def _planned_stops(self) -> Iterator[Jump]:
+        for part in self.fields.parts:
+            if part.mode.is_test:
+                (test,) = part.behaviour.tests
+                yield Beat.of(test.interval, test.offset), partial(self._stop, part)
+                end = Beat.of(test.interval, test.offset + test.duration)
+                yield end, partial(self._resume, part)
+            elif isinstance(plan := part.behaviour.maintenance, BlockReplacement):
+                yield Beat.of(plan.interval, plan.offset), partial(self._replace, part)
+
+    def _reveal(self, parts: list[Item], states: States) -> None:
         for part in parts:
             own = self.fields.parts[part]
-            if own.repair is None:
+            if own.repair is None and own.awaiting is None:
                 states[own.failed] -= states[own.hidden]
                 states[own.hidden] = 0
             while (found := np.flatnonzero(states[own.hidden])).size:
                 states[own.hidden, found] -= 1
-                self._report(part, states, found)
+                supplies.report(self.fields, part, states, found)
 
-    def settle(self, before: States, after: States) -> tuple[States, Indices, Array]:
-        """Make the take-overs, then put members that are alike into one order."""
-        after, origin, chance = duty.settle(self.fields, before, after)
-        for spans in self.fields.model.symmetries:
-            self._sort(spans, after)
-        return after, origin, chance
+    def _replace(self, part: Item, states: States) -> None:
+        """Unless it is known to be down."""
+        own = self.fields.parts[part]
+        which = np.flatnonzero(
+            states[own.failed] == (0 if own.hidden is None else states[own.hidden])
+        )
+        for field in (own.failed, own.hidden, own.phase):
+            if field is not None:
+                states[field, which] = 0
+        self.fields.count(
+            Mark.PLANNED_COST, (part.behaviour.costs or Costs()).planned, states, which
+        )
+        if own.stop:
+            self._stop(part, states, which)
+
+    def _stop(self, part: Item, states: States, which: Any = slice(None)) -> None:
+        own = self.fields.parts[part]
+        states[own.failed, which] = states[own.stopped, which] = 1
+        states[self.fields.why, which] = PLANNED
+
+    def _resume(self, part: Item, states: States) -> None:
+        own = self.fields.parts[part]
+        for field in (own.failed, own.stopped, own.phase):
+            if field is not None:
+                states[field] = 0
 
     def _wear(self, part: Item, states: States, up: list[Any], speed: Any) -> Iterator[Event]:
         own = self.fields.parts[part]
@@ -112,7 +191,7 @@ class Rules:
             dormancy, field = self._counted_reserves[part]
             yield Event(rate * states[field], partial(self._fail_in_service, part, field))
             sound = (sound - states[field]) * dormancy
-        fail = partial(self._fail, part)
+        fail = partial(self.fail, part)
         yield from _stages(Event(rate * sound, fail, (own.failed, 1)), stages, own.phase, states)
 
     def _repairs(self, subsystem: Subsystem, states: States) -> Iterator[Event]:
@@ -122,67 +201,32 @@ class Rules:
         for part in subsystem.repaired:
             own = self.fields.parts[part]
             assert own.repair is not None
-            served = self._in_hand(part, states)
+            served = supplies.in_hand(self.fields, part, states)
             if free is not None and own.queued is None:
                 served = np.minimum(served, free)
                 free = free - served
             event = Event(own.repair[1] * served, partial(self._restore, part), (own.failed, -1))
             yield from _stages(event, own.repair[0], own.phase, states)
 
-    def _in_hand(self, part: Item, states: States) -> Any:
-        """How many are known to have failed, and are not in a queue."""
-        own = self.fields.parts[part]
-        count = states[own.failed]
-        for field in (own.hidden, own.queued):
-            count = count if field is None else count - states[field]
-        return count
-
-    def _fail(self, part: Item, states: States, which: Any = slice(None)) -> None:
-        own = self.fields.parts[part]
-        states[own.failed, which] += 1
-        if own.phase is not None:
-            states[own.phase, which] = 0
-        if own.hidden is None:
-            self._report(part, states, which)
-        else:
-            states[own.hidden, which] += 1
-
     def _fail_in_service(self, part: Item, field: int, states: States) -> None:
         states[field] -= 1
-        self._fail(part, states)
+        self.fail(part, states)
 
     def _shock(self, parts: list[Item], states: States) -> None:
         for part in parts:
             own = self.fields.parts[part]
-            if own.queued is None and own.phase is None and own.hidden is None:
+            is_bare = own.queued is None and own.phase is None and own.hidden is None
+            if is_bare and not self.fields.is_eventful:
                 states[own.failed] = part.size
             while (sound := np.flatnonzero(states[own.failed] < part.size)).size:
-                self._fail(part, states, sound)
-
-    def _report(self, part: Item, states: States, which: Any) -> None:
-        """A newly known failure joins the queue if no crew is free."""
-        own, subsystem = self.fields.parts[part], part.subsystem
-        if own.queued is None or subsystem is None or subsystem.crews is None:
-            return
-        which = np.arange(states.shape[1])[which]
-        busy = np.sum([self._in_hand(other, states)[which] for other in subsystem.repaired], axis=0)
-        waits = which[busy > subsystem.crews]
-        queue = np.array(self.fields.queues[subsystem])
-        length = np.count_nonzero(states[np.ix_(queue, waits)], axis=0)
-        states[queue[length], waits] = part.index + 1
-        states[own.queued, waits] += 1
+                self.fail(part, states, sound)
 
     def _restore(self, part: Item, states: States) -> None:
         own = self.fields.parts[part]
         states[own.failed] -= 1
         if own.phase is not None:
             states[own.phase] = 0
-        if own.queued is not None and part.subsystem is not None:
-            queue = self.fields.queues[part.subsystem]
-            for other in part.subsystem.repaired:
-                states[self.fields.parts[other].queued] -= states[queue[0]] == other.index + 1
-            states[queue[:-1]] = states[queue[1:]]
-            states[queue[-1]] = 0
+        supplies.free_crew(self.fields, part, states)
 
     def _sort(self, spans: list[range], states: States) -> None:
         whole = range(spans[0].start, spans[-1].stop)
@@ -199,6 +243,11 @@ class Rules:
                 moved = np.take_along_axis(place, block.clip(0, len(spans) - 1), axis=0) - block
                 inside = (block >= 0) & (block < len(spans))
                 states[queue] = entries + inside * moved * len(spans[0])
+
+
+def _move(source: int, target: int, states: States) -> None:
+    states[source] -= 1
+    states[target] += 1
 
 
 def _running(subsystem: Subsystem | None, up: list[Any]) -> Any:

@@ -34,6 +34,9 @@ def _failing_together(fields: Fields, stop_when_down: bool) -> list[Item]:
     excluded = {part for group in fields.duty for part in below(group)}
     for spans in model.symmetries:
         excluded.update(model.items[spans[1].start : spans[-1].stop])
+    excluded.update(
+        p for p in fields.parts if p.gate.restored and not (p.repair or p.mode.is_hidden)
+    )
     ageing = [part for part, own in fields.parts.items() if own.life[1] and part not in excluded]
     candidates = [part for turn in range(3) for part in ageing if turn < part.size]
     if len(candidates) < 8:

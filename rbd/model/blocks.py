@@ -9,8 +9,20 @@ from rbd.errors import ModelError
 from rbd.laws.base import Law
 from rbd.model.behaviour import Behaviour
 from rbd.model.fields import check_name, declared, make
-from rbd.model.rules import KOfN, LoadSharing, Parallel, Policy, Rule, Series, Standby
+from rbd.model.rules import (
+    Grace,
+    KOfN,
+    LoadSharing,
+    Parallel,
+    Policy,
+    Rule,
+    Series,
+    Standby,
+    Switched,
+)
 from rbd.support import checks
+
+_FIELDS = list(declared(Behaviour).items())
 
 
 class Block:
@@ -35,10 +47,26 @@ class Component(Behaviour, _Named, Block):
     Parameters
     ----------
     life, repair
-        Laws or SciPy distributions. With no ``repair``, a failed part stays failed.
-    test_interval
-        A failure stays hidden until the next proof test. It is then repaired, at once if there
-        is no ``repair`` law.
+        Laws or SciPy distributions. ``life`` may also be a System: an assembly that fails by its
+        own parts and is replaced whole. With no ``repair`` a failed part stays failed, unless it is
+        tested, diagnosed, maintained or stocked: it is then restored at once.
+    test_interval, tests
+        A failure stays hidden until a proof test finds it. ``tests`` is a list of ``ProofTest``,
+        and ``test_interval`` is short for one that is full and instant.
+    detected
+        The share of the hazard that diagnostics find at once. The rest stays hidden.
+    start_failure
+        The chance that it fails each time that a standby group calls it from the reserve.
+    dormancy
+        Its ageing speed while it waits in reserve, in place of its standby group's.
+    maintenance
+        An ``AgeReplacement`` or a ``BlockReplacement``.
+    imperfect
+        ``Kijima`` repair. By default a repaired part is as good as new.
+    spares
+        The ``Stock`` that each repair needs a spare from.
+    costs
+        ``Costs``, for ``System.cost_rate``.
     age, state
         What is known of the part today; see ``System.given``.
     """
@@ -46,11 +74,13 @@ class Component(Behaviour, _Named, Block):
     def __post_init__(self) -> None:
         own, name = vars(self), self.name
         check_name(name, "the name of a component")
-        for key, field in declared(Behaviour).items():
+        for key, field in _FIELDS:
             if own[key] is not field.default and not (
                 field.kind is Law and Law in type(own[key]).__mro__
             ):
                 own[key] = field.checked(own[key], repr(name))
+        if self.tests and self.test_interval:
+            raise ModelError(f"{name!r} has both tests and a test_interval; list all in tests")
         if self.repair is not None and self.repair.axis in ("none", "damage"):
             raise ModelError(f"the repair of {name!r} must be a law of time, not {self.repair}")
         if self.age and self.life.axis == "damage":
@@ -137,6 +167,8 @@ def standby(
     dormancy: float = 0.0,
     switch: float = 1.0,
     name: str | None = None,
+    returns: bool = False,
+    exclusive: bool = False,
 ) -> Group:
     """``required`` units work; when one fails, the first sound unit in reserve takes over.
 
@@ -146,9 +178,57 @@ def standby(
         The ageing speed of a unit out of service: 0 is cold, 1 is hot.
     switch
         The chance that a take-over works. If it does not, the group is down until one of its
-        units is repaired. Otherwise a repaired unit joins the reserve.
+        units is repaired. Otherwise a repaired unit joins the reserve. For a switch that has a life
+        of its own, see ``switched``.
+    returns
+        A repaired unit takes its place back from a later one, without fail.
+    exclusive
+        A unit that is in several such groups serves only one at a time: the first to call it.
     """
-    return make_group(Standby, units, name, required=required, dormancy=dormancy, switch=switch)
+    if isinstance(switch, Block):
+        raise ModelError(
+            "a switch with a life of its own is written switched(switch, standby(...))"
+        )
+    options = {"dormancy": dormancy, "switch": switch, "returns": returns, "exclusive": exclusive}
+    return make_group(Standby, units, name, required=required, **options)
+
+
+def switched(switch: Block, group: Group, *, name: str | None = None) -> Group:
+    """A standby group whose take-overs need a switch that can fail and be repaired.
+
+    A failed switch does not stop the units in service. Once it is repaired, it makes the
+    take-overs that are still due.
+
+    Parameters
+    ----------
+    switch
+        Any block. It ages all the time, and may be proof-tested.
+    group
+        The standby group.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> a, b, relay = (rbd.Component(n, rbd.Exponential(rate=1)) for n in ("a", "b", "relay"))
+    >>> round(rbd.System(rbd.switched(relay, rbd.standby(a, b))).mttf(), 6)
+    1.5
+    """
+    return make_group(Switched, [switch, group], name)
+
+
+def grace(time: float, block: Block, *, name: str | None = None) -> Group:
+    """A block that may be down for ``time`` before that counts, as a battery or a tank allows.
+
+    Each new outage of the block has the whole time again.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> mains = rbd.Component("mains", rbd.Exponential(mean=998), rbd.Exponential(mean=2))
+    >>> f"{rbd.System(rbd.grace(4, mains)).steady_state().unavailability:.3g}"
+    '0.000271'
+    """
+    return make_group(Grace, [block], name, time=time)
 
 
 def load_sharing(
@@ -189,6 +269,7 @@ def make_group(
     if values and not name:
         title = "the system" if cls is Policy else _listing(cls.kind, checked)
     group = Group(make(cls, values, title), tuple(checked), name)
+    group.rule.check(checked, title)
     if values and (needed := group.rule.needed(group.size) or 0) > group.size:
         what = next(iter(declared(cls)))
         raise ModelError(f"{what} of {title} is {needed}, but it has only {group.size} members")

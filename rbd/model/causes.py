@@ -10,7 +10,7 @@ from typing import NamedTuple, assert_never
 from rbd.errors import LimitError
 from rbd.limit import current_limits
 from rbd.model.gates import Gate, Part, Shock, Vote, all_of
-from rbd.model.rules import LoadSharing, Network, Policy, Standby
+from rbd.model.rules import Grace, LoadSharing, Network, Policy, Standby, Switched
 from rbd.model.structure import Cause, Node
 from rbd.support.walks import below
 
@@ -65,7 +65,7 @@ def _fatal_to(gate: Gate, of_members: list[frozenset[Cause]]) -> frozenset[Cause
             # A shock changes the duty of parts that work elsewhere too, so it must stay inside.
             inside = (node for node in below(gate.node) if node is not gate.node)
             return frozenset() if common and any(len(n.parents) > 1 for n in inside) else common
-        case Network() | Part() | Shock():
+        case Network() | Switched() | Grace() | Part() | Shock():
             return frozenset()
         case _:
             assert_never(rule)

@@ -7,7 +7,6 @@ from itertools import islice, pairwise
 import networkx as nx
 
 from rbd.errors import ModelWarning
-from rbd.model.gates import part_of
 from rbd.model.rules import Network, Standby
 from rbd.model.structure import Node, Structure
 from rbd.model.topology import Topology
@@ -16,7 +15,7 @@ _MOST_OF_A_KIND = 10
 
 
 def warn_of_doubts(structure: Structure) -> None:
-    for doubts in (_fixed_backups(structure), _shared_reserves(structure)):
+    for doubts in (_fixed_backups(structure), _shared_reserves(structure), _of_parts(structure)):
         for message in islice(doubts, _MOST_OF_A_KIND):
             warnings.warn(message, ModelWarning, stacklevel=2)
         if next(doubts, None):
@@ -24,6 +23,16 @@ def warn_of_doubts(structure: Structure) -> None:
                 f"only the first {_MOST_OF_A_KIND} warnings of this kind are given; there are more",
                 ModelWarning,
                 stacklevel=2,
+            )
+
+
+def _of_parts(structure: Structure) -> Iterator[str]:
+    for node in structure.components:
+        own = node.behaviour
+        if (own.start_failure or own.dormancy is not None) and node not in structure.in_standby:
+            yield (
+                f"{node!r} is in no standby group, so it never waits and is never called: its "
+                f"{'start_failure' if own.start_failure else 'dormancy'} has no effect"
             )
 
 
@@ -46,8 +55,13 @@ def _fixed_backups(structure: Structure) -> Iterator[str]:
             elif group in nearest:
                 nearest.setdefault(member, nearest[group])
     for part in fixed:
-        life = part_of(part).life
-        if part not in nearest or not life.reliability() or not life.unreliability():
+        life = part.behaviour.life
+        if (
+            part not in nearest
+            or part.behaviour.state
+            or not life.reliability()
+            or not life.unreliability()
+        ):
             continue
         found = _confirmed_backup(part, backed_up) if part in entangled else nearest[part]
         if found:
@@ -56,9 +70,9 @@ def _fixed_backups(structure: Structure) -> Iterator[str]:
                 f"{part!r} has a fixed probability, and backs up {repaired.name!r}, which is "
                 f"repaired or tested, in {group!r}. It is drawn once for life: it either never "
                 "fails or never works, so the long run mixes those two cases and the MTTF with "
-                "repair may be infinite. For a chance of failing at each demand, use the switch "
-                "of a standby group instead; for a fault that comes and goes, give it a life law "
-                "with a repair or a test_interval"
+                "repair may be infinite. For a chance of failing at each demand, give a unit of "
+                "a standby group a start_failure, or the group a switch; for a fault that comes "
+                "and goes, give it a life law with a repair or a test_interval"
             )
 
 
@@ -167,15 +181,22 @@ def _shared_reserves(structure: Structure) -> Iterator[str]:
         if len(node.parents) < 2 or (node in in_service and len(waits_in) < 2):
             continue
         served = _served(node, on_duty)
-        if len(served) > 1:
+        if len(served) > 1 and not _is_claimed(node, served):
             reported.add(node)
             names = " and in ".join(sorted(map(repr, served))[:_MOST_OF_A_KIND])
             yield (
                 f"{node!r} is in reserve in {names}. As written it serves them all at once, "
                 "since one group's take-over does not deny it to another. If it can replace only "
-                "one unit, put the duty units and the reserve in one standby group, with required "
-                "set to the number on duty; if each group has its own, give them different names"
+                "one unit, say exclusive=True in each group, or put the duty units and the reserve "
+                "in one standby group, with required set to the number on duty; if each group has "
+                "its own, give them different names"
             )
+
+
+def _is_claimed(node: Node, groups: set[Node]) -> bool:
+    """Whether it is a unit of each group, and each takes it for itself alone."""
+    rules = [group.declared for group in groups if node in group.members]
+    return len(rules) == len(groups) and all(isinstance(r, Standby) and r.exclusive for r in rules)
 
 
 def _duty_units(group: Node) -> set[Node]:

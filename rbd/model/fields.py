@@ -4,33 +4,48 @@ Checks, the graph's attributes, files, the schema and parameter paths all follow
 """
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from numbers import Real
+from operator import or_
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
+import pydantic
 from pydantic import TypeAdapter, ValidationError
 
 from rbd.errors import ModelError, UnsupportedError
 from rbd.laws.adapter import as_law
 from rbd.laws.base import Count, Law, NonNegative, Positive, Probability
+from rbd.laws.standard import Constant
+from rbd.support.checks import non_negative
 
 T = TypeVar("T")
 
 # A field's metadata. One with none of these bears on every figure.
 WITH_REPAIR = {"role": "with repair"}  # it bears on no figure without repair
 KNOWN = {"role": "known"}  # it says what is known of one part today, and `given` sets it
+COST = {"role": "cost"}  # it bears on costs alone
 LABEL = {"role": "label"}  # it bears on no figure
+
+Whole = Annotated[int, pydantic.Field(ge=0, le=10**15)]
 
 _WANTED: dict[object, str] = {
     Positive: "a number above 0",
     NonNegative: "a number, 0 or more",
     Probability: "a number from 0 to 1",
     Count: "a whole number from 1 to 1e15",
+    Whole: "a whole number, 0 or more",
     bool: "true or false",
 }
+
+
+class Record:
+    """A declared value inside another. Its laws are laws of time, and a number is a fixed time."""
+
+    def _check(self, owner: str) -> None:
+        """Refuse fields that are each in range, but do not fit together."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +67,14 @@ class Field:
     def kind(self) -> type:
         """The class of a value: a number, text, a truth, a law, or a declared class."""
         origin = get_origin(self.hint)
-        kind: type = get_args(self.hint)[0] if origin is Annotated else self.hint
+        kind: type = get_args(self.hint)[0] if origin in (Annotated, UnionType) else self.hint
         return str if origin is Literal else kind
+
+    @cached_property
+    def records(self) -> tuple[type[Record], ...]:
+        """The classes of record that a value may have; none if it is no record."""
+        kinds = get_args(self.hint) if get_origin(self.hint) is UnionType else (self.kind,)
+        return tuple(kind for kind in kinds if issubclass(kind, Record))
 
     @property
     def choices(self) -> tuple[str, ...]:
@@ -79,6 +100,8 @@ class Field:
     def _checked(self, value: Any, what: str) -> Any:
         if self.kind is Law:
             return as_law(value, what)
+        if self.records:
+            return self._checked_record(value, what.removeprefix("each of "))
         if self.hint is str:
             check_name(value, what)
         if (
@@ -93,7 +116,30 @@ class Field:
         except (ValidationError, OverflowError):
             pass
         wanted = " or ".join(map(repr, self.choices)) or _WANTED.get(self.hint)
+        if not wanted and self.kind is int:
+            wanted = "{minimum} or {maximum}".format(**self.adapter.json_schema())
         raise ModelError(f"{what} must be {wanted or f'a {self.kind.__name__}'}, not {value!r:.80}")
+
+    def _checked_record(self, value: Any, what: str) -> Record:
+        if not isinstance(value, self.records):
+            wanted = " or ".join(f"rbd.{kind.__name__}(...)" for kind in self.records)
+            raise ModelError(f"{what} must be {wanted}, not {value!r:.80}")
+        what = what.replace("the tests of", "a test of") if self.is_list else what
+        values, laws = (
+            dict(vars(value)),
+            [f for f in declared(type(value)).values() if f.kind is Law],
+        )
+        for field in laws:
+            if isinstance(time := values[field.name], Real) and not isinstance(time, bool):
+                values[field.name] = Constant(
+                    value=non_negative(time, f"the {field.name} of {what}")
+                )
+        record = make(type(value), values, what)
+        for field in laws:
+            if (law := getattr(record, field.name)) and law.axis in ("none", "damage"):
+                raise ModelError(f"the {field.name} of {what} must be a law of time, not {law}")
+        record._check(what)
+        return record
 
 
 def declared(cls: type) -> dict[str, Field]:
@@ -106,8 +152,10 @@ def _declared(cls: type) -> dict[str, Field]:
     for field in dataclasses.fields(cls):
         hint = hints[field.name]
         if get_origin(hint) in (Union, UnionType):
-            (hint,) = (choice for choice in get_args(hint) if choice not in (NoneType, Any))
-        is_list = get_origin(hint) is tuple
+            hint = reduce(
+                or_, (choice for choice in get_args(hint) if choice not in (NoneType, Any))
+            )
+        is_list = get_origin(hint) in (tuple, Sequence)
         hint = get_args(hint)[0] if is_list else hint
         is_keyword = field.kw_only is True
         fields[field.name] = Field(
@@ -125,9 +173,22 @@ def attributes(value: object) -> dict[str, Any]:
     """As the graph holds them: a keyword-only field appears only where it is set."""
     own = vars(value)
     return {
-        name: own[name]
-        for name, field in declared(type(value)).items()
-        if not field.is_keyword or own[name] != field.default
+        f.name: own[f.name] for f in notable(value) if not f.is_keyword or own[f.name] != f.default
+    }
+
+
+def notable(value: object) -> Iterable[Field]:
+    """Its fields; quickly without the keyword-only ones, if none of them is set."""
+    cls: type = type(value)
+    leading, keywords = _by_position(cls)
+    return leading if keywords.items() <= vars(value).items() else _declared(cls).values()
+
+
+@cache
+def _by_position(cls: type) -> tuple[list[Field], dict[str, Any]]:
+    fields = declared(cls).values()
+    return [f for f in fields if not f.is_keyword], {
+        f.name: f.default for f in fields if f.is_keyword
     }
 
 
@@ -139,7 +200,7 @@ def set_fields(value: object) -> Iterator[tuple[Field, Any]]:
 
 
 def without(value: T, role: Mapping[str, str]) -> T:
-    """With the fields of this role at their defaults."""
+    """With the fields of this role at their defaults. Without repair, there are no costs either."""
     cls: type = type(value)
     defaults, own = _defaults(cls, role["role"]), vars(value)
     return value if defaults.items() <= own.items() else type(value)(**own | defaults)
@@ -147,27 +208,32 @@ def without(value: T, role: Mapping[str, str]) -> T:
 
 @cache
 def _defaults(cls: type, role: str) -> dict[str, Any]:
-    return {n: f.default for n, f in declared(cls).items() if f.metadata.get("role") == role}
+    roles = {role, COST["role"]} if role == WITH_REPAIR["role"] else {role}
+    return {n: f.default for n, f in declared(cls).items() if f.metadata.get("role") in roles}
 
 
 class Handled:
     """The fields that a solver takes into account. It must be refused any other that is set."""
 
-    def __init__(self, solver: str, fields: Mapping[type, Iterable[str]]) -> None:
-        self._solver = solver
+    def __init__(
+        self, solver: str, fields: Mapping[type, Iterable[str]], advice: str = "; use simulate()"
+    ) -> None:
+        self._solver, self._advice = solver, advice
         self._others = {cls: self._unlisted(cls, set(names)) for cls, names in fields.items()}
 
     def require(self, value: object, owner: object) -> None:
         cls = type(value)
-        for field in self._others[cls] if cls in self._others else self._unlisted(cls, set()):
-            if getattr(value, field.name) != field.default:
-                raise UnsupportedError(
-                    f"{self._solver} does not handle the {field.name} of {owner!r}"
-                )
+        defaults = self._others[cls] if cls in self._others else self._unlisted(cls, set())
+        if not defaults.items() <= (own := vars(value)).items():
+            name = next(name for name, default in defaults.items() if own[name] != default)
+            raise UnsupportedError(
+                f"{self._solver} does not handle the {name} of {owner!r}{self._advice}"
+            )
 
     @staticmethod
-    def _unlisted(cls: type, names: set[str]) -> list[Field]:
-        return [f for f in declared(cls).values() if f.name not in names and f.metadata != LABEL]
+    def _unlisted(cls: type, names: set[str]) -> dict[str, Any]:
+        fields = (f for f in declared(cls).values() if f.metadata not in (LABEL, COST))
+        return {field.name: field.default for field in fields if field.name not in names}
 
 
 def check_name(name: object, what: str) -> None:

@@ -7,43 +7,35 @@ from enum import Enum, auto
 from typing import NamedTuple, TypeAlias, assert_never
 
 from rbd.errors import UnsupportedError
-from rbd.laws.derived import HAS_FAILED, NEVER_FAILS, aged, hazard_share, is_memoryless
 from rbd.laws.lifetime import Lifetime
-from rbd.laws.standard import Constant
 from rbd.model.addresses import Addresses
 from rbd.model.behaviour import Behaviour
-from rbd.model.fields import LABEL, WITH_REPAIR, Handled, without
-from rbd.model.rules import KOfN, LoadSharing, Network, Parallel, Policy, Series, Standby
+from rbd.model.fields import COST, LABEL, WITH_REPAIR, Handled, without
+from rbd.model.modes import HELD as HELD
+from rbd.model.modes import Part as Part
+from rbd.model.modes import lasting, restored_parts, whole_part
+from rbd.model.rules import (
+    Grace,
+    KOfN,
+    LoadSharing,
+    Network,
+    Parallel,
+    Policy,
+    Series,
+    Standby,
+    Switched,
+)
 from rbd.model.structure import Cause, Node, Structure
 from rbd.support.collector import building_in_bulk
 from rbd.support.walks import below
 
 _VOTES = Handled("a vote", {Series: [], Parallel: [], KOfN: ["k"]})
-_INSTANT = Constant(value=0)
-HELD = {"working": Behaviour(NEVER_FAILS), "failed": Behaviour(HAS_FAILED)}
 
 
 class Question(Enum):
     LIFE = auto()  # nothing is repaired
     FIRST_FAILURE = auto()  # parts are repaired until the system first fails
     AVAILABILITY = auto()  # parts are repaired for ever
-
-
-class Part(NamedTuple):
-    """A leaf that fails by a life of its own, with only such behaviour as bears on the question."""
-
-    behaviour: Behaviour
-    share: float = 1.0  # of its hazard, that common causes leave to it
-    causes: tuple[Cause, ...] = ()  # the shocks that fail it, and that have no leaf of their own
-    owner: Node | None = None  # the system whose policy it follows
-
-    @property
-    def life(self) -> Lifetime:
-        return hazard_share(aged(self.behaviour.life, self.behaviour.age), self.share)
-
-    @property
-    def renewed_life(self) -> Lifetime:
-        return hazard_share(self.behaviour.life, self.share)
 
 
 class Shock(NamedTuple):
@@ -60,7 +52,9 @@ class Vote:
     group: "Gate | None" = None
 
 
-GateRule: TypeAlias = Part | Shock | Vote | Standby | LoadSharing | Network | Policy
+GateRule: TypeAlias = (
+    Part | Shock | Vote | Standby | Switched | Grace | LoadSharing | Network | Policy
+)
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -120,7 +114,7 @@ class Gate:
 
     @property
     def restored(self) -> bool:
-        return isinstance(self.rule, Part) and self.rule.behaviour.is_restored
+        return isinstance(self.rule, Part) and self.rule.behaviour.repair is not None
 
     @property
     def causes(self) -> tuple[Cause, ...]:
@@ -179,6 +173,7 @@ def leaf_label(addresses: Addresses, leaf: Gate, copies: Sequence[int] = ()) -> 
 @building_in_bulk()
 def to_gates(structure: Structure, question: Question) -> Gate:
     """The system's gates, keeping only such dependence as bears on the question."""
+    structure = structure.apart
     in_series = _in_series(structure) if question is Question.FIRST_FAILURE else set()
     with_repair = question is not Question.LIFE
     gates: dict[Node, Gate] = {}
@@ -187,7 +182,14 @@ def to_gates(structure: Structure, question: Question) -> Gate:
         is_repaired = with_repair and node not in in_series
         if not node.members:
             owner = next(iter(structure.owners[node])) if with_repair else None
-            gates[node] = Gate(part_of(node, is_repaired, owner), node)
+            behaviour = node.behaviour
+            if _has_reserve_fields(behaviour) and node not in structure.in_standby:
+                behaviour = replace(behaviour, start_failure=0.0, dormancy=None)
+            if with_repair and node.is_restored and (is_repaired or behaviour.maintenance):
+                leaves = [Gate(part, node) for part in restored_parts(node, behaviour, owner)]
+                gates[node] = all_of(node, leaves) if len(leaves) > 1 else leaves[0]
+            else:
+                gates[node] = Gate(whole_part(node, behaviour, with_repair, owner), node)
             continue
         members = [gates[member] for member in node.members]
         rule = _rule(node, with_repair)
@@ -198,19 +200,21 @@ def to_gates(structure: Structure, question: Question) -> Gate:
     return gates[structure.root]
 
 
-def part_of(node: Node, is_repaired: bool = True, owner: Node | None = None) -> Part:
-    """What makes no difference is dropped, so that parts which behave alike are equal."""
-    behaviour = node.behaviour
-    if behaviour.state:
-        return Part(HELD[behaviour.state], 1.0, node.causes, owner)
-    if not is_repaired:
-        behaviour = without(behaviour, WITH_REPAIR)
-    elif behaviour.test_interval and behaviour.repair == _INSTANT:
-        behaviour = replace(behaviour, repair=None)
-    if behaviour.age and is_memoryless(behaviour.life):
-        behaviour = replace(behaviour, age=0.0)
-    share = 1 - sum(cause.declared.beta for cause in node.causes) if node.causes else 1.0
-    return Part(behaviour, share, node.causes, owner)
+def has_planned_stops(behaviour: Behaviour) -> bool:
+    """Whether a test or a planned replacement takes it out of service for some time."""
+    replacement = behaviour.maintenance and lasting(behaviour.maintenance.duration)
+    return bool(replacement) or any(test.duration for test in behaviour.tests)
+
+
+def _has_reserve_fields(behaviour: Behaviour) -> bool:
+    return bool(behaviour.start_failure) or behaviour.dormancy is not None
+
+
+def _needs_take_overs(standby: Node) -> bool:
+    """Whether, even if it is hot, it matters which units are in service."""
+    parts = (node for node in below(standby) if not node.members)
+    is_switched = any(isinstance(parent.declared, Switched) for parent in standby.parents)
+    return is_switched or any(_has_reserve_fields(part.behaviour) for part in parts)
 
 
 def _rule(node: Node, with_repair: bool) -> GateRule:
@@ -220,13 +224,17 @@ def _rule(node: Node, with_repair: bool) -> GateRule:
             _VOTES.require(rule, node)
             return Vote(rule.needed(node.size))
         case Standby(required):
-            return Vote(required) if rule == Standby(required, dormancy=1) else rule
+            rule = rule if with_repair else without(rule, WITH_REPAIR)
+            is_vote = rule == Standby(required, dormancy=1) and not _needs_take_overs(node)
+            return Vote(required) if is_vote else rule
+        case Grace():
+            return Vote(1) if rule == Grace(0) else rule
         case LoadSharing(required):
             return Vote(required) if rule == LoadSharing(required, exponent=0) else rule
-        case Network():
+        case Network() | Switched():
             return rule
         case Policy():
-            rule = without(rule if with_repair else without(rule, WITH_REPAIR), LABEL)
+            rule = without(without(rule, COST if with_repair else WITH_REPAIR), LABEL)
             return Vote(1) if rule == Policy(queue=rule.queue) else rule
         case _:
             assert_never(rule)
@@ -234,6 +242,9 @@ def _rule(node: Node, with_repair: bool) -> GateRule:
 
 def _in_series(structure: Structure) -> set[Node]:
     """The nodes whose failure is at once the system's, by a path of series groups."""
+    halts = any(not system.policy.fails_while_down for system in structure.systems)
+    if halts and any(has_planned_stops(node.behaviour) for node in structure.components):
+        return set()  # a planned stop may halt the rest before any failure
     found = {structure.root}
     for node in reversed(structure.nodes):
         if node in found and node.members and node.rule.needed(node.size) == node.size:

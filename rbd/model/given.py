@@ -94,13 +94,17 @@ def _facts(addresses: Addresses, address: Any, attribute: str, value: Any) -> It
 
 def _ageing_reserve(group: Node) -> Iterator[Node]:
     """The components that may have waited, and whose age is thus not that of their group."""
-    if isinstance(group.declared, Standby) and group.declared.dormancy < 1:
+    if isinstance(rule := group.declared, Standby):
         position = 0
         for unit in group.members:
             position += unit.count
             if position > group.required:
                 parts = (part for part in below(unit) if not part.members)
-                yield from (part for part in parts if not is_memoryless(part.behaviour.life))
+                for part in parts:
+                    own = part.behaviour.dormancy
+                    waits = (rule.dormancy if own is None else own) < 1
+                    if waits and not is_memoryless(part.behaviour.life):
+                        yield part
 
 
 def _build(node: Node, variant: _Variant, reserve: set[Node]) -> Call[None]:

@@ -9,20 +9,19 @@ from rbd.support.walks import below
 
 
 def pinned(top: Gate, leaf: Gate, works: bool, numbers: Mapping[Node, int]) -> Gate:
-    """The gates with one leaf held to a state, in the copies that ``numbers`` picks.
+    """The gates with a leaf's component or cause held to a state, in the copies of ``numbers``.
 
     A part that works has no failures of its own, but is still struck by its common cause, and is
     then repaired. A cause that stays with its parts is held through them.
     """
     gates, held = list(below(top)), Part(HELD["working" if works else "failed"])
-    if leaf in gates:
-        is_struck = works and leaf.causes
-        changed = {leaf: replace(leaf, rule=leaf.part._replace(share=0) if is_struck else held)}
-    else:
-        assert isinstance(leaf.rule, Shock)
-        changed = {}
-        for gate in (gate for gate in gates if leaf.rule.cause in gate.causes):
-            others = tuple(cause for cause in gate.causes if cause is not leaf.rule.cause)
+    changed = {}
+    for gate in (gate for gate in gates if not gate.members):
+        if identity(gate) is identity(leaf) and gate.numbers == leaf.numbers:
+            is_struck = works and gate.causes
+            changed[gate] = replace(gate, rule=_struck_only(gate.part) if is_struck else held)
+        elif any(cause.whole is identity(leaf) for cause in gate.causes):
+            others = tuple(cause for cause in gate.causes if cause.whole is not identity(leaf))
             changed[gate] = replace(gate, rule=gate.part._replace(causes=others) if works else held)
     picked = set(leaf.node.scopes())
     for gate in gates:
@@ -37,6 +36,15 @@ def pinned(top: Gate, leaf: Gate, works: bool, numbers: Mapping[Node, int]) -> G
                     runs.append((changed.get(member, member), count))
             changed[gate] = replace(gate, members=[m for m, _ in runs], copies=[n for _, n in runs])
     return changed[top]
+
+
+def identity(leaf: Gate) -> object:
+    """The component or common cause that a leaf belongs to, in whichever plan it stands."""
+    return leaf.rule.cause.whole if isinstance(leaf.rule, Shock) else leaf.node
+
+
+def _struck_only(part: Part) -> Part:
+    return part._replace(share=0, behaviour=replace(part.behaviour, start_failure=0.0))
 
 
 def _cloned(top: Gate) -> Gate:

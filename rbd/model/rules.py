@@ -1,11 +1,13 @@
 """The closed set of rules that a group may have. Each engine has a ``match`` over them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import ClassVar, Literal, final, get_args
 
+from rbd.errors import ModelError
 from rbd.laws.base import Count, NonNegative, Probability
 from rbd.model.behaviour import CommonCause
-from rbd.model.fields import LABEL, WITH_REPAIR
+from rbd.model.fields import COST, LABEL, WITH_REPAIR
 from rbd.model.topology import Topology
 
 
@@ -21,6 +23,9 @@ class _Rule:
     def needed(self, size: int) -> int | None:
         """How many of its members must work; None if it does not go by their number."""
         return None
+
+    def check(self, members: Sequence[object], title: str) -> None:
+        """Refuse members that the rule cannot have."""
 
 
 @final
@@ -52,9 +57,36 @@ class Standby(_Rule, kind="standby", static=False, ordered=True, coherent=True):
     required: Count = 1
     dormancy: Probability = 0.0
     switch: Probability = 1.0
+    _: KW_ONLY
+    returns: bool = field(default=False, metadata=WITH_REPAIR)
+    exclusive: bool = False
 
     def needed(self, size: int) -> int:
         return self.required
+
+
+@final
+@dataclass(frozen=True)
+class Switched(_Rule, kind="switched", static=False, ordered=True, coherent=True):
+    """A switch, and the standby group that needs it. It works while that group does."""
+
+    def check(self, members: Sequence[object], title: str) -> None:
+        if len(members) != 2 or not isinstance(getattr(members[1], "rule", None), Standby):
+            raise ModelError(f"{title} needs two members: a switch, and then a standby group")
+        if not hasattr(members[0], "as_block"):
+            raise ModelError(f"the switch of {title} must be one block; copies go inside a group")
+
+
+@final
+@dataclass(frozen=True)
+class Grace(_Rule, kind="grace", static=False, ordered=False, coherent=True):
+    """It is down once its one member has been down for ``time`` without a break."""
+
+    time: NonNegative
+
+    def check(self, members: Sequence[object], title: str) -> None:
+        if len(members) != 1 or not hasattr(members[0], "as_block"):
+            raise ModelError(f"{title} needs one member; put several in a group")
 
 
 @final
@@ -83,10 +115,12 @@ class Policy(_Rule, kind="system", static=True, ordered=False, coherent=True):
     queue: Literal["fifo", "priority"] = field(default="fifo", metadata=WITH_REPAIR)
     fails_while_down: bool = field(default=True, metadata=WITH_REPAIR)
     common_causes: tuple[CommonCause, ...] = ()
+    _: KW_ONLY
+    downtime_cost: NonNegative = field(default=0.0, metadata=COST)
 
     def needed(self, size: int) -> int:
         return 1
 
 
-Rule = Series | Parallel | KOfN | Standby | LoadSharing | Network | Policy
+Rule = Series | Parallel | KOfN | Standby | Switched | Grace | LoadSharing | Network | Policy
 RULES: dict[str, type[Rule]] = {rule.kind: rule for rule in get_args(Rule)}

@@ -4,33 +4,57 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
-from rbd.laws.derived import aged, hazard_share
+from rbd.laws.base import Law
+from rbd.laws.derived import aged, hazard_share, probability_share
 from rbd.laws.lifetime import Axis, Lifetime
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.blocks import Group
 from rbd.model.graph import build_graph
-from rbd.model.rules import Policy, Rule
+from rbd.model.rules import Policy, Rule, Standby
+from rbd.model.upkeep import ProofTest, Stock
 from rbd.support.walks import below
 
 
 @dataclass(eq=False, slots=True, repr=False)
 class Cause:
-    """A common cause, resolved to nodes. It covers every copy of them within its system."""
+    """A common cause, or one of its shocks. It covers every copy of its members in its system."""
 
     declared: CommonCause
     system: "Node"
     members: list["Node"]
+    share: float = 0.0  # of a shock: its hazard over that of the law
+    subset: str = ""  # of a shock that spares some members: whom it strikes
+    part_of: "Cause | None" = None
 
     @property
     def name(self) -> str:
-        return self.declared.name
+        return self.declared.name + self.subset
+
+    @property
+    def whole(self) -> "Cause":
+        return self.part_of or self
+
+    @property
+    def law(self) -> Law:
+        law: Law = self.whole.members[0].behaviour.life
+        return law
 
     @property
     def life(self) -> Lifetime:
         """The time to the first shock. Where the members' ages differ, the oldest one's."""
-        age = max(member.behaviour.age for member in self.members)
-        return hazard_share(aged(self.members[0].behaviour.life, age), self.declared.beta)
+        life = aged(self.law, max(member.behaviour.age for member in self.members))
+        by_probability = self.declared.split == "probability"
+        return (probability_share if by_probability else hazard_share)(life, self.share)
+
+
+class Strike(NamedTuple):
+    """A shock as one member meets it: in one ``band`` of its failures, or with None in all."""
+
+    shock: Cause
+    taken: float  # from the member's hazard
+    band: tuple[float, float] | None
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -45,6 +69,7 @@ class Node:
     copies: int = 0  # on the edge into it; 0 if it is a member as itself
     scope: "Node | None" = None  # the nearest copied node at or above it
     causes: tuple[Cause, ...] = ()
+    strikes: tuple[Strike, ...] = ()
 
     @property
     def behaviour(self) -> Behaviour:
@@ -85,9 +110,9 @@ class Node:
         return self.rule.needed(self.size) or 1
 
     @property
-    def test_interval(self) -> float | None:
+    def proof_tests(self) -> Sequence[ProofTest]:
         """None for a part that is held in a state."""
-        return None if self.behaviour.state else self.behaviour.test_interval
+        return () if self.behaviour.state else self.behaviour.proof_tests
 
     @property
     def is_restored(self) -> bool:
@@ -152,6 +177,28 @@ class Structure:
         self.causes: list[Cause] = []
         self.axis: Axis = "time"
         self.unit: str | None = None
+        self._apart: Structure | None = None
+
+    @property
+    def apart(self) -> "Structure":
+        """What the engines solve: the same system, in which copies that differ are not folded."""
+        return self._apart or self
+
+    @apart.setter
+    def apart(self, other: "Structure") -> None:
+        self._apart = other
+
+    @cached_property
+    def stocks(self) -> list[Stock]:
+        """In order of first mention. Those of parts that are held in a state come last."""
+        parts = sorted(self.components, key=lambda node: node.behaviour.state is not None)
+        return list(dict.fromkeys(filter(None, (node.behaviour.spares for node in parts))))
+
+    @cached_property
+    def in_standby(self) -> set[Node]:
+        """The nodes that are in a unit of a standby group."""
+        groups = (node for node in self.nodes if isinstance(node.declared, Standby))
+        return {node for group in groups for unit in group.members for node in below(unit)}
 
     @cached_property
     def component_count(self) -> int:

@@ -1,15 +1,20 @@
 """Gates with their copies unfolded, for the engines that follow each part through time."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from rbd.errors import LimitError
 from rbd.laws.base import Law
 from rbd.limit import current_limits
-from rbd.model.gates import Gate
-from rbd.model.rules import Policy
+from rbd.model.behaviour import Behaviour
+from rbd.model.gates import Gate, Vote
+from rbd.model.modes import Mode
+from rbd.model.rules import Policy, Switched
 from rbd.model.structure import Cause, Node
+from rbd.model.upkeep import Stock
 from rbd.support.walks import Call, unwind
 
 
@@ -47,11 +52,15 @@ class Item:
 
     @property
     def repair(self) -> Law | None:
-        return self.gate.part.behaviour.repair
+        return self.gate.part.repair
 
     @property
-    def test_interval(self) -> float | None:
-        return self.gate.part.behaviour.test_interval
+    def behaviour(self) -> Behaviour:
+        return self.gate.part.behaviour
+
+    @property
+    def mode(self) -> Mode:
+        return self.gate.part.mode
 
 
 class Run(NamedTuple):
@@ -78,6 +87,31 @@ class Unfolded:
         self._most = current_limits().blocks
         self.top = unwind(self._place(top, {}, {}, {}))
         self.parts = [item for item in self.items if not item.members]
+
+    @cached_property
+    def stocks(self) -> dict[Stock, list[Item]]:
+        """The parts that draw on each."""
+        users = defaultdict(list)
+        for part in self.parts:
+            if part.behaviour.spares:
+                users[part.behaviour.spares].append(part)
+        return dict(users)
+
+    @cached_property
+    def switches(self) -> dict[Item, Item]:
+        """Of each standby group that has one."""
+        switched = (item for item in self.items if isinstance(item.gate.rule, Switched))
+        return {item.members[1]: item.members[0] for item in switched}
+
+    @cached_property
+    def vital(self) -> list[Item]:
+        """The items whose failure is the top's, even while a planned stop has it down already."""
+        found = {self.top: None}
+        for item in reversed(self.items):
+            is_static = isinstance(item.gate.rule, Vote | Policy)
+            if item in found and is_static and item.gate.required == item.gate.size:
+                found |= dict.fromkeys(item.members)
+        return list(found)
 
     def _place(
         self,

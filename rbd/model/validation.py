@@ -1,24 +1,39 @@
 """The checks that need the whole system: axes, units and common causes."""
 
 from rbd.errors import ModelError, UnsupportedError
+from rbd.laws.assembly import Assembly
 from rbd.laws.lifetime import Axis
 from rbd.model.addresses import Addresses
+from rbd.model.apart import copies_apart, stagger_tests
 from rbd.model.behaviour import CommonCause
 from rbd.model.blocks import Group
 from rbd.model.doubts import warn_of_doubts
+from rbd.model.rules import Switched
+from rbd.model.shares import divide_hazards
 from rbd.model.structure import Cause, Node, Structure
 
 
 def compile_system(system: Group) -> Structure:
     """Index a system's graph and check it as a whole."""
+    structure = _indexed(system)
+    _refuse_names_of_copies(structure)
+    _check_stocks(structure)
+    _check_switches(structure)
+    if (apart := copies_apart(structure)) is not None:
+        structure.apart = _indexed(apart)
+        stagger_tests(structure.apart)
+    divide_hazards(structure.apart)
+    warn_of_doubts(structure)
+    return structure
+
+
+def _indexed(system: Group) -> Structure:
     structure = Structure(system)
     structure.unit = _unit(structure)
     structure.axis = _axis(structure)
-    _refuse_names_of_copies(structure)
     for node in structure.systems:
         for declared in node.policy.common_causes:
             structure.causes.append(_resolve(declared, node, structure))
-    warn_of_doubts(structure)
     return structure
 
 
@@ -31,6 +46,26 @@ def require_repair(structure: Structure, what: str) -> None:
             "or ask for the reliability"
         )
     check_policies(structure)
+
+
+def never_mended(structure: Structure) -> Node | None:
+    """A part that sooner or later has a failure which is never found, or never repaired."""
+    for node in structure.components:
+        own = node.behaviour
+        coverage = max((test.coverage for test in own.proof_tests), default=float(not own.detected))
+        is_missed = coverage < 1 and own.detected < 1 and not own.maintenance
+        if not own.state and own.life.axis != "none" and (is_missed or not own.is_restored):
+            return node
+    return None
+
+
+def require_long_run(structure: Structure) -> None:
+    """For a safety function, whose figures would else be those of a channel that is long dead."""
+    if part := never_mended(structure):
+        raise UnsupportedError(
+            f"some failures of {part!r} are never found and mended, so in the long run it has "
+            "failed; give it a test with a coverage of 1, or give safety() a mission time"
+        )
 
 
 def check_policies(structure: Structure) -> None:
@@ -58,16 +93,39 @@ def _refuse_names_of_copies(structure: Structure) -> None:
             raise ModelError(f"{node!r} has the address of a copy of {stem!r}; rename it")
 
 
+def _check_stocks(structure: Structure) -> None:
+    first: dict[str, Node] = {}
+    for node in structure.components:
+        stock = node.behaviour.spares
+        if stock and (other := first.setdefault(stock.name, node)).behaviour.spares != stock:
+            raise ModelError(
+                f"one name is one stock, but {other!r} has {other.behaviour.spares} and "
+                f"{node!r} has {stock}"
+            )
+
+
+def _check_switches(structure: Structure) -> None:
+    for node in structure.nodes:
+        if type(node.declared) is Switched and len(node.members[1].parents) > 1:
+            raise ModelError(
+                f"{node.members[1]!r} has a switch in {node!r}, and none where else it is used; "
+                "use the switched group in each place"
+            )
+
+
 def _unit(structure: Structure) -> str | None:
-    systems = {system.policy.unit: system for system in structure.systems}
-    systems.pop(None, None)
-    if len(systems) > 1:
-        (a, first), (b, second) = list(systems.items())[:2]
+    units = {system.policy.unit: system for system in structure.systems}
+    for node in structure.components:
+        if type(life := node.behaviour.life) is Assembly:
+            units.setdefault(life.system.unit, node)
+    units.pop(None, None)
+    if len(units) > 1:
+        (a, first), (b, second) = list(units.items())[:2]
         raise ModelError(
             f"mixed units: {first!r} is in {a!r} and {second!r} in {b!r}; "
             "state every law in one unit"
         )
-    return next(iter(systems), None)
+    return next(iter(units), None)
 
 
 def _axis(structure: Structure) -> Axis:
@@ -109,21 +167,10 @@ def _resolve(declared: CommonCause, system: Node, structure: Structure) -> Cause
         for node, numbers in found:
             if node.members or numbers:
                 raise ModelError(f"{title}: {address!r} must be a component, with all its copies")
-            if node.causes:
-                raise ModelError(
-                    f"{title}: {node!r} is in common cause {node.causes[0].name!r} already"
-                )
-            node.causes = (cause,)
+            if cause in node.causes:
+                raise ModelError(f"{title}: {node!r} is in it already")
+            node.causes += (cause,)
             cause.members.append(node)
     if sum(node.copies_within(system) for node in cause.members) < 2:
         raise ModelError(f"{title} needs at least two members")
-    first = cause.members[0]
-    for node in cause.members:
-        if node.behaviour.life != first.behaviour.life:
-            raise ModelError(
-                f"{title}: the beta factor needs one life law, but {first.name!r} has "
-                f"{first.behaviour.life} and {node.name!r} has {node.behaviour.life}"
-            )
-        if node.behaviour.state == "working":
-            node.causes = ()  # held working, so no shock fails it
     return cause

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from fractions import Fraction
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +13,26 @@ from rbd.support.checks import Array, Indices, Mask
 MOST_TESTS = 2_000_000
 _ROUNDING = 1e-13  # tests that are this near each other, beside their time, are made together
 _LARGEST_DENOMINATOR = 50_000
+
+
+class Beat(NamedTuple):
+    """The times ``offset + k * interval`` that are after zero. The offset is below the interval."""
+
+    interval: float
+    offset: float = 0.0
+
+    @classmethod
+    def of(cls, interval: float, offset: float) -> Self:
+        offset %= interval
+        return cls(interval, offset if _ROUNDING < offset / interval < 1 - _ROUNDING else 0.0)
+
+    def includes(self, other: "Beat") -> bool:
+        steps = np.array([other.interval, other.offset - self.offset]) / self.interval
+        return bool(np.allclose(steps, steps.round(), rtol=1e-12, atol=1e-12))
+
+    def since(self, times: Array) -> Array:
+        """The time since its last, as if it had always been going."""
+        return split_time(times + -self.offset % self.interval, self.interval)[1]
 
 
 def split_time(times: Array, interval: float) -> tuple[Array, Array]:
@@ -54,23 +75,23 @@ def never_repeats(intervals: Collection[float], what: str) -> LimitError:
     )
 
 
-def tests_until(intervals: Collection[float], end: float) -> Array:
+def tests_until(beats: Collection[Beat], end: float) -> Array:
     """Zero, the times of the tests before ``end``, and ``end``."""
     times = [np.array([0.0, end])]
-    for interval in intervals:
+    for interval, offset in beats:
         if end / interval > MOST_TESTS * (1 + _ROUNDING):
             raise LimitError(
                 f"there are more than {MOST_TESTS:,} proof tests before {end:g}; "
                 "steady_state() gives the long-run mean"
             )
-        times.append(interval * np.arange(1, math.floor(end / interval) + 1))
+        times.append(offset + interval * np.arange(math.floor(end / interval) + 1))
     merged = np.unique(np.minimum(np.concatenate(times), end))
     return np.asarray(merged[np.r_[np.diff(merged) > _ROUNDING * merged[1:], True]])
 
 
-def falls_due(tests: Array, interval: float) -> Mask:
-    """For each of ``tests_until`` but the first, whether it is a test of this interval."""
-    return np.diff(np.floor(tests / interval * (1 + 2 * _ROUNDING))) > 0
+def falls_due(tests: Array, beat: Beat) -> Mask:
+    """For each of ``tests_until`` but the first, whether it is a test of this beat."""
+    return np.diff(np.floor((tests * (1 + 2 * _ROUNDING) - beat.offset) / beat.interval)) > 0
 
 
 def leg_of(tests: Array, offsets: Array, times: Array) -> tuple[Indices, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 from rbd.errors import ModelError, suggestion
 from rbd.exact.importance import MEASURES
 from rbd.model.addresses import Addresses
-from rbd.model.gates import part_of
+from rbd.model.modes import whole_part
 from rbd.model.structure import Node
 from rbd.support import checks
 from rbd.system import System, structure_of
@@ -19,7 +19,7 @@ _RAMP = np.array([(255, 252, 228), (254, 226, 150), (253, 174, 97), (244, 115, 8
 
 def own_unreliability(component: Node, time: float) -> float:
     """By the component's law, in service all the time and with its common cause included."""
-    return part_of(component)._replace(share=1).life.unreliability(time)
+    return whole_part(component, component.behaviour)._replace(share=1).life.unreliability(time)
 
 
 class Coloring:

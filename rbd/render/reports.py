@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from rbd.errors import REFUSALS, LimitError
 from rbd.limit import current_limits, limits, one_figure
 from rbd.model.addresses import Addresses
+from rbd.model.verdicts import pfd_band, pfh_band
 from rbd.render import words
 from rbd.render.colors import own_unreliability
 from rbd.render.curves import curves
@@ -17,7 +18,7 @@ from rbd.results import Table, cell_text
 from rbd.simulation.intervals import Estimate
 from rbd.studies.attempts import PATIENCE
 from rbd.studies.comparison import Comparison
-from rbd.studies.findings import Figure, Summary, by_time, shown, value_of
+from rbd.studies.findings import Figure, Summary, bands_of, by_time, shown, value_of
 from rbd.studies.summary import summarise
 from rbd.support import checks
 from rbd.support.advice import reason_only
@@ -152,6 +153,13 @@ def _headlines(summary: Summary) -> Iterator[tuple[str, str]]:
         unit = f" {summary.unit}" if text is time and summary.unit else ""
         return value + unit, f"{what} (simulated{f': {interval}' if interval else ')'}"
 
+    if (pfd := summary.best("safety", "pfd")) is not None:
+        mission, pfh = (
+            summary.when(summary.safety_until, "over the first"),
+            summary.best("safety", "pfh"),
+        )
+        yield headline(pfd, f"PFDavg{mission}; band: {bands_of(pfd, pfd_band)}", "{:.3g}".format)
+        yield headline(pfh, f"PFH per hour; band: {bands_of(pfh, pfh_band)}", "{:.3g}".format)
     mttf, fails = (summary.best("without_repair", name) for name in ("mttf", "unreliability"))
     if isinstance(mttf, float) and math.isinf(mttf):
         yield "infinite", "mean time to failure, with no repair"
@@ -173,6 +181,8 @@ def _headlines(summary: Summary) -> Iterator[tuple[str, str]]:
         what = f"long-run availability: down {value_of(down):.3g} of the time"
         yield headline(up, what, cell_text)
         yield headline(outage, "mean length of an outage")
+    if (cost := summary.best("costs", "total")) is not None:
+        yield headline(cost, f"cost per {summary.unit or 'unit of time'}", "{:.4g}".format)
     if len(ranking := summary.best("importance") or {}) > 1:
         how = "" if summary.importance else " (simulated)"
         yield next(iter(ranking)), f"the most critical part, with no repair{how}"

@@ -147,7 +147,7 @@ def clock_limit(structure: Structure, repair: bool = True) -> float:
     """The horizon beyond which rounding in the clock would tell on repairs and tests."""
     if not repair:
         return FOR_EVER
-    intervals = [node.test_interval for node in structure.components if node.test_interval]
+    intervals = [test.interval for node in structure.components for test in node.proof_tests]
     return min(1e13 * min([shortest_repair(structure)[0], *intervals]), FOR_EVER)
 
 

@@ -50,8 +50,10 @@ def spread(votes: Votes, kinds: Any, given: Array, found: Array, tops: Array, ro
             if votes.is_tied[number]:  # bounds that hold under any dependence
                 needs_all = fatal == group.members_end - group.members
                 chance[number], weight[number] = least if needs_all else total / fatal, weighted[0]
-            if group.kind == STANDBY:  # after a failed switch, it is down until a unit comes back
-                chance[number] += (1 - group.switch) * total
-                weight[number] += (1 - group.switch) * weighted[0]
+            if (
+                group.kind == STANDBY
+            ):  # after a failed take-over, it is down until a unit comes back
+                chance[number] += group.beta * total
+                weight[number] += group.beta * weighted[0]
             chance[number] = min(chance[number], 1.0)
         tops[0, case], tops[1, case] = chance[-1], weight[-1]

@@ -9,10 +9,12 @@ from rbd.simulation.records import (
     DOWNTIME,
     IN_REPAIR,
     NONE,
+    ORDER,
     OUTCOMES,
     PART,
     REACHED,
     SCAN_WORK,
+    STOP,
     SUSPECTS,
     WAITING,
     Program,
@@ -52,6 +54,19 @@ def charge_suspects(space: Workspace, suspects: int, amount: float) -> None:
 
 
 @subroutine
+def charge_stocks(run: Any, program: Program, outcome: Array) -> None:
+    for number in range(program.clocks):
+        stock = program.items[number]
+        if stock.kind == ORDER and stock.stock == number:
+            if stock.count > stock.required:
+                stock.waited += run.end - stock.since
+            column = OUTCOMES + 3 * stock.instance
+            outcome[column], outcome[column + 1] = stock.waited, stock.demands
+            outcome[column + 2] = stock.unfilled
+            stock.waited = stock.demands = stock.unfilled = 0
+
+
+@subroutine
 def find_suspects(run: Any, program: Program, scratch: Any) -> int:
     """List the names that have a hand in an outage, and return how many there are.
 
@@ -67,8 +82,8 @@ def find_suspects(run: Any, program: Program, scratch: Any) -> int:
         for place in range(item.members, item.members_end):
             if not items[program.edges[place].member].up:
                 size = _note(program.edges[place].member, items, found, size)
-        if item.kind == PART and not item.starts_failed:
-            scratch[SUSPECTS, suspects] = item.failed_by
+        if item.kind in (PART, STOP) and not item.starts_failed:
+            scratch[SUSPECTS, suspects] = item.failed_by if item.kind == PART else item.blame
             suspects += 1
         if item.kind == PART and item.state == WAITING:
             subsystem = program.subsystems[item.subsystem]

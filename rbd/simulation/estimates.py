@@ -11,7 +11,15 @@ from rbd.results import Result, Table
 from rbd.simulation import intervals
 from rbd.simulation.intervals import Estimate as Estimate
 from rbd.simulation.outages import Outages
-from rbd.simulation.records import DOWNTIME, FAILURES, FIRST_FAILURE, OUTCOMES, REPLACEMENTS
+from rbd.simulation.records import (
+    COST,
+    DOWNTIME,
+    FAILURES,
+    FIRST_FAILURE,
+    OUTCOMES,
+    REPLACEMENTS,
+    UNDETECTED_FAILURES,
+)
 from rbd.simulation.tally import Tally
 from rbd.support.checks import Array
 
@@ -53,7 +61,9 @@ class Simulation(Result):
 
     ``reliability`` is that of no system failure with parts being repaired, unless the simulation
     was run with ``repair=False``. ``mttf`` is the mean time to the first failure: if some run had
-    none, its value is NaN and its interval gives only a lower bound.
+    none, its value is NaN and its interval gives only a lower bound. A planned stop is downtime,
+    but no failure. Where parts have diagnostics, ``undetected_failures`` leaves out the outages
+    that began with a detected failure. Where the model has costs, ``cost`` is their sum over a run.
     """
 
     horizon: float
@@ -73,6 +83,8 @@ class Simulation(Result):
     replacements: Estimate
     blame: Mapping[str, Blame]  # the greatest downtime first
     curves: Curves = field(compare=False)
+    undetected_failures: Estimate | None = None
+    cost: Estimate | None = None
 
     def table(self) -> Table:
         named = {
@@ -128,6 +140,16 @@ class Estimator(NamedTuple):
             at_end[2], at_end[3], intervals.complement(share), share, self._mean(FAILURES),
             downtime, self._mean(REPLACEMENTS), ranked, Curves(self.times, *shares),
         )  # fmt: skip
+
+    def undetected_failures(self) -> Estimate:
+        return self._mean(UNDETECTED_FAILURES)
+
+    def cost(self, of_tests: float, dearest: float, of_downtime: float) -> Estimate:
+        """``dearest`` is the greatest cost of one event."""
+        moments, runs = self.sums.moments[:, COST], self.sums.runs
+        unseen = max(dearest, of_downtime * float(self.outages.allowance(runs, self.confidence)))
+        extra = max(intervals.usual_event(moments, unseen or 1.0), unseen)
+        return intervals.shifted(intervals.mean(moments, runs, self.confidence, extra), of_tests)
 
     def may_have_missed_much(self) -> bool:
         """Whether outages far longer than those seen could add much to the downtime."""

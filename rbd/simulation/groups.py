@@ -5,19 +5,24 @@ from typing import Any
 import numpy as np
 
 from rbd.numerics.compiled import inlined, subroutine
-from rbd.simulation.parts import draw, end_of_life, schedule, uniform
+from rbd.simulation.calendar import draw, schedule, uniform
+from rbd.simulation.parts import end_of_life
 from rbd.simulation.records import (
     CHANGED,
+    DEAD,
     DIRTY,
+    GRACE,
     LOAD_SHARING,
     LOAD_WORK,
-    NETWORK,
     NONE,
     REACHED,
     SCAN_WORK,
     SHOCK,
     SPEED_WORK,
     STANDBY,
+    STARTING,
+    SWITCHED,
+    WAITING,
     WORKING,
 )
 
@@ -31,15 +36,19 @@ def set_up(number: int, up: int, run: Any, items: Any, edges: Any, lists: Any, d
         above = np.uint32(edges[np.uint32(lists[place])].group)
         group = items[above]
         group.count += 2 * up - 1
-        if not group.is_dirty and (
-            group.kind >= STANDBY or (group.count >= group.required) != group.up
-        ):
-            group.is_dirty, position = 1, run.dirty
-            while position and dirty[position - 1] < above:
-                dirty[position] = dirty[position - 1]
-                position -= 1
-            dirty[position] = above
-            run.dirty += 1
+        if group.kind >= STANDBY or (group.count >= group.required) != group.up:
+            look_again(above, run, items, dirty)
+
+
+@inlined
+def look_again(number: Any, run: Any, items: Any, dirty: Any) -> None:
+    if not items[number].is_dirty:
+        items[number].is_dirty, position = 1, run.dirty
+        while position and dirty[position - 1] < number:
+            dirty[position] = dirty[position - 1]
+            position -= 1
+        dirty[position] = number
+        run.dirty += 1
 
 
 @subroutine
@@ -48,6 +57,7 @@ def settle(
 ) -> None:
     """Bring the queued groups up to date, members first; then the speeds below them."""
     changed = 0
+    run.stamp += 1
     while run.dirty:
         run.dirty -= 1
         number = scratch[DIRTY, run.dirty]
@@ -55,7 +65,7 @@ def settle(
         group.is_dirty = 0
         each = LOAD_WORK if group.kind == LOAD_SHARING else SPEED_WORK
         run.work += each * (1 + group.reach_end - group.reach)
-        up = works(group, run, items, edges, lists, scratch[REACHED])
+        up = works(group, run, items, edges, lists, calendar, scratch)
         if up != group.up:
             set_up(number, up, run, items, edges, lists, scratch[DIRTY])
         if group.reach < group.reach_end:
@@ -64,10 +74,11 @@ def settle(
     for position in range(changed - 1, -1, -1):
         group = items[scratch[CHANGED, position]]
         for place in range(group.reach, group.reach_end):
-            item, speed = (
-                items[lists[place]],
-                speed_of(items[lists[place]], items, edges, subsystems, lists),
-            )
+            item = items[lists[place]]
+            if group.tracks_duty and follow_duty(item, run, items, edges, lists):
+                scratch[STARTING, run.starting] = lists[place]
+                run.starting += 1
+            speed = speed_of(item, items, edges, subsystems, lists)
             if item.kind <= SHOCK and item.state == WORKING and speed != item.speed:
                 item.left -= (run.now - item.since) * item.speed
                 item.since, item.speed = run.now, speed
@@ -76,11 +87,21 @@ def settle(
 
 
 @subroutine
-def works(group: Any, run: Any, items: Any, edges: Any, lists: Any, reached: Any) -> int:
-    if group.kind == STANDBY:
-        return int(_take_over(group, run, items, edges) >= group.required)
-    if group.kind != NETWORK:
+def works(
+    group: Any, run: Any, items: Any, edges: Any, lists: Any, calendar: Any, scratch: Any
+) -> int:
+    if group.kind < STANDBY or group.kind == LOAD_SHARING:
         return int(group.count >= group.required)
+    if group.kind == STANDBY:
+        return int(_take_over(group, run, items, edges, lists, scratch[DIRTY]) >= group.required)
+    if group.kind == GRACE:
+        return _is_in_grace(group, run, items, calendar)
+    if group.kind == SWITCHED:
+        standby = edges[group.members + 1].member
+        if items[standby].switch_was_up != items[items[standby].partner].up:
+            look_again(standby, run, items, scratch[DIRTY])
+        return int(items[standby].up)
+    reached = scratch[REACHED]
     for place in range((group.places_end - group.places) // 2 + 2):
         reached[place] = place == 0
     spreading = True
@@ -96,12 +117,43 @@ def works(group: Any, run: Any, items: Any, edges: Any, lists: Any, reached: Any
 
 
 @subroutine
+def _is_in_grace(group: Any, run: Any, items: Any, calendar: Any) -> int:
+    timer = items[group.partner]
+    if (group.count == 0) == (timer.state == DEAD):
+        timer.state, timer.failed_by, timer.why = (
+            DEAD if group.count else WAITING,
+            run.blame,
+            run.why,
+        )
+        timer.due = np.inf if group.count else run.now + group.duration
+        schedule(calendar, group.partner, timer.due)
+    return int(timer.state in (DEAD, WAITING))
+
+
+@subroutine
+def follow_duty(item: Any, run: Any, items: Any, edges: Any, lists: Any) -> bool:
+    """Note whether it is in service; return whether it has just been called and fails to start."""
+    was_idle, item.duty = not item.duty, item.parents == item.parents_end
+    for place in range(item.parents, item.parents_end):
+        edge = edges[lists[place]]
+        group = items[edge.group]
+        item.duty |= group.duty and (group.kind != STANDBY or edge.on_duty)
+        item.called = max(item.called, group.called)
+    is_starting = was_idle and item.duty and item.called == run.stamp and item.state == WORKING
+    return bool(
+        is_starting and item.start_failure and uniform(draw(item, run)) < item.start_failure
+    )
+
+
+@subroutine
 def speed_of(item: Any, items: Any, edges: Any, subsystems: Any, lists: Any) -> float:
     """The greatest speed that any of its groups gives it; none while its system is halted."""
     if item.subsystem != NONE:
         halting = subsystems[item.subsystem].halting
         if halting != NONE and not items[halting].up:
             return 0.0
+    if item.has_dormancy and not item.duty:
+        return float(item.dormancy)
     speed = 0.0 if item.parents < item.parents_end else 1.0
     for place in range(item.parents, item.parents_end):
         edge = edges[lists[place]]
@@ -124,7 +176,7 @@ def _run_in(edge: Any, unit: Any, run: Any) -> None:
 
 
 @subroutine
-def _take_over(group: Any, run: Any, items: Any, edges: Any) -> int:
+def _take_over(group: Any, run: Any, items: Any, edges: Any, lists: Any, dirty: Any) -> int:
     """How many units are in service. A unit that comes back fills a vacancy with no switch."""
     serving = lost = 0
     for place in range(group.members, group.members_end):
@@ -137,15 +189,55 @@ def _take_over(group: Any, run: Any, items: Any, edges: Any) -> int:
         serving += edge.on_duty
     for place in range(group.members, group.members_end):
         edge = edges[place]
-        if items[edge.member].up and not edge.was_up and serving + lost < group.required:
+        is_free = items[edge.member].up
+        if group.exclusive and is_free and not edge.on_duty:
+            is_free = not _is_claimed(items[edge.member], items, edges, lists)
+        edge.is_back, edge.was_up = is_free and not edge.was_up, is_free
+        if edge.is_back and serving + lost < group.required:
             edge.on_duty = 1
             serving += 1
-        edge.was_up = items[edge.member].up
+    if group.partner != NONE:  # a switch that is back makes the take-overs that are still due
+        due = lost if group.switch_was_up else group.required - serving
+        group.switch_was_up = items[group.partner].up
+        lost = due * group.switch_was_up
     for _ in range(lost):
         for place in range(group.members, group.members_end):
             if edges[place].was_up and not edges[place].on_duty:
                 if uniform(draw(group, run)) < group.switch:
-                    edges[place].on_duty = 1
+                    edges[place].on_duty, items[edges[place].member].called = 1, run.stamp
                     serving += 1
                 break
+    if group.returns:
+        _give_back(group, edges)
+    if group.exclusive:
+        _tell_rivals(group, run, items, edges, lists, dirty)
     return serving
+
+
+@subroutine
+def _is_claimed(unit: Any, items: Any, edges: Any, lists: Any) -> bool:
+    for place in range(unit.parents, unit.parents_end):
+        if edges[lists[place]].on_duty and items[edges[lists[place]].group].exclusive:
+            return True
+    return False
+
+
+@subroutine
+def _give_back(group: Any, edges: Any) -> None:
+    """Each unit that is back takes the place of the last one in service after it."""
+    for place in range(group.members, group.members_end):
+        for later in range(group.members_end - 1, place, -1):
+            if edges[place].is_back and not edges[place].on_duty and edges[later].on_duty:
+                edges[place].on_duty, edges[later].on_duty = 1, 0
+
+
+@subroutine
+def _tell_rivals(group: Any, run: Any, items: Any, edges: Any, lists: Any, dirty: Any) -> None:
+    """Of each unit that it has claimed or let go."""
+    for place in range(group.members, group.members_end):
+        edge, unit = edges[place], items[edges[place].member]
+        if edge.on_duty != edge.was_on_duty:
+            edge.was_on_duty = edge.on_duty
+            for other in range(unit.parents, unit.parents_end):
+                if lists[other] != place and items[edges[lists[other]].group].exclusive:
+                    look_again(edges[lists[other]].group, run, items, dirty)

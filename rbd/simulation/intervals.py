@@ -33,6 +33,11 @@ def divided(estimate: Estimate, by: float) -> Estimate:
     return Estimate(estimate.value / by, estimate.standard_error / by, (low / by, high / by))
 
 
+def shifted(estimate: Estimate, by: float) -> Estimate:
+    low, high = estimate.interval
+    return Estimate(estimate.value + by, estimate.standard_error, (low + by, high + by))
+
+
 def complement(estimate: Estimate, whole: float = 1.0) -> Estimate:
     low, high = estimate.interval
     return Estimate(whole - estimate.value, estimate.standard_error, (whole - high, whole - low))

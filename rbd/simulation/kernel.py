@@ -5,26 +5,40 @@ from typing import Any
 import numpy as np
 
 from rbd.numerics.compiled import allocation_free, subroutine
-from rbd.simulation import charges, groups, parts, shocks
+from rbd.simulation import charges, groups, parts, shocks, upkeep
+from rbd.simulation.calendar import draw, mixed, random_bits, sample, schedule, uniform
 from rbd.simulation.records import (
     AT_ONCE,
+    BY_STOCK,
     BY_SUSPECT,
     BY_TIME,
+    COST,
     DEAD,
+    DETECTED,
     DIRTY,
+    DOWNTIME,
     EVENT_WORK,
+    FAILURE_COST,
     FAILURES,
     FIRST_FAILURE,
     HAS_FAILED,
     HIDDEN,
+    IN_REPAIR,
     NONE,
+    ORDER,
     OUTCOMES,
     PART,
-    REACHED,
+    PLANNED,
+    PLANNED_COST,
     REPLACEMENTS,
     SCAN_WORK,
     SHOCK,
     START_WORK,
+    STOP,
+    STOPPED,
+    TIMER,
+    UNDETECTED,
+    UNDETECTED_FAILURES,
     WORKING,
     Program,
     Sums,
@@ -44,19 +58,24 @@ def run_blocks(
     """
     run, rules, outcome, work = space.runs[0], all_rules[0], space.outcome, 0
     for number in range(first, last):
-        run.stream = parts.mixed(rules.seed ^ parts.mixed(np.uint64(number) + rules.seed))
+        run.stream = mixed(rules.seed ^ mixed(np.uint64(number) + rules.seed))
         run.start, run.end, run.by_item = rules.warm_up, sums.times[-1], rules.by_item
         if rules.stagger:
-            delay = rules.stagger * parts.uniform(parts.random_bits(run))
+            delay = rules.stagger * uniform(random_bits(run))
             run.start, run.end = run.start + delay, run.end + delay
         if rules.test_cycle:
-            cycles = np.floor(_TEST_CYCLES * parts.uniform(parts.random_bits(run)))
-            run.origin = cycles * rules.test_cycle
+            run.origin = _TEST_CYCLES * uniform(random_bits(run)) * rules.test_cycle
         _start(run, program, space)
         _follow(run, rules, program, space, sums)
         work += run.work + SCAN_WORK * outcome.size
         if space.stop[0] or run.work > rules.most_work:
             break
+        outcome[FAILURE_COST], outcome[PLANNED_COST] = run.failure_cost, run.planned_cost
+        outcome[COST] = (
+            run.failure_cost + run.planned_cost + rules.downtime_cost * outcome[DOWNTIME]
+        )
+        if rules.detail == BY_STOCK:
+            charges.charge_stocks(run, program, outcome)
         if rules.detail == BY_TIME:
             for column in range(OUTCOMES + 1, outcome.size):
                 outcome[column] += outcome[column - 1]
@@ -70,45 +89,58 @@ def run_blocks(
 
 @subroutine
 def _start(run: Any, program: Program, space: Workspace) -> None:
-    items, edges, subsystems, lists, cubics, fine, clocks = program
-    run.now = run.tickets = run.dirty = 0
+    items, edges, subsystems, lists, cubics, fine, _, clocks = program
+    run.now = run.tickets = run.dirty = run.starting = run.failure_cost = run.planned_cost = 0
+    run.blame, run.why = NONE, UNDETECTED
+    run.stamp += 1
     run.work = EVENT_WORK + START_WORK * (items.size + clocks)
     for number in range(subsystems.size):
         subsystems[number].busy = subsystems[number].waiting = 0
+    for number in range(clocks, items.size):
+        items[number].is_dirty = 0
+        for place in range(items[number].members, items[number].members_end):
+            edge = edges[place]
+            edge.on_duty = edge.was_up = edge.was_on_duty = 0
+            edge.run_in = items[number].run_in
     for number in range(items.size):
         item = items[number]
-        item.count = item.is_dirty = 0
+        item.count, item.state = 0, DEAD
         if run.by_item:
-            item.stream = parts.random_bits(run)
+            item.stream = random_bits(run)
         for place in range(item.members, item.members_end):
-            edges[place].on_duty = edges[place].was_up = 0
-            edges[place].run_in = item.run_in
             item.count += items[edges[place].member].up
         item.up = (
             not item.starts_failed
             if number < clocks
-            else groups.works(item, run, items, edges, lists, space.scratch[REACHED])
+            else groups.works(item, run, items, edges, lists, space.calendar, space.scratch)
         )
     for number in range(items.size - 1, -1, -1):
+        if items[number].tracks_duty:
+            groups.follow_duty(items[number], run, items, edges, lists)
         items[number].speed = groups.speed_of(items[number], items, edges, subsystems, lists)
     for number in range(clocks):
         part, time = items[number], np.inf
-        part.state = DEAD
-        if part.up and part.kind == SHOCK and part.partner != NONE:
-            time = shocks.restart(part, -part.first_age, run, cubics, fine)
-        elif part.up:
-            life = parts.sample(part.first_life, parts.draw(part, run), cubics, fine)
+        if not part.up:
+            time = part.due if part.kind == TIMER and part.state != DEAD else np.inf
+        elif part.kind == STOP:
+            time = upkeep.next_test(part, run)
+        elif part.kind == SHOCK and part.partner != NONE:
+            time = shocks.restart(part, part.first_age, run, program)
+        elif part.has_upkeep:
+            time = upkeep.first_life(part, run, program)
+        else:
+            life = sample(part.first_life, draw(part, run), cubics, fine)
             time = parts.begin_life(part, life, part.first_age, 0.0)
-        parts.schedule(space.calendar, number, time)
+        schedule(space.calendar, number, time)
 
 
 @subroutine
 def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums) -> None:
     """One run."""
-    items, edges, subsystems, lists, cubics, fine, _ = program
+    items, edges, subsystems, lists, cubics, fine, _, _ = program
     _, calendar, scratch, outcome, stop = space
     top, dirty, horizon = items[items.size - 1], scratch[DIRTY], run.end
-    was_up, went_down, culprit, blame, suspects = True, 0.0, NONE, NONE, 0
+    was_up, went_down, culprit, suspects = True, 0.0, NONE, 0
     outcome[FIRST_FAILURE] = horizon
     while True:
         is_over = calendar[1].time > horizon or stop[0] or run.work > rules.most_work
@@ -116,21 +148,28 @@ def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums
         is_starting = calendar[1].time == 0 and items[calendar[1].item].state == WORKING
         if run.dirty and not is_starting:
             groups.settle(run, items, edges, subsystems, lists, calendar, scratch)
+            if run.starting:
+                upkeep.fail_to_start(run, program, calendar, scratch)
             continue
-        if top.up != was_up and not is_starting:
-            was_up, point = top.up == 1, charges.first_at(sums.times, run.now)
-            sums.counts[1, point] += -1 if was_up else 1
-            if was_up:
+        if not (top.up and was_up) and not is_starting:
+            has_failed = was_up and run.why != PLANNED
+            if top.up:
+                sums.counts[1, charges.first_at(sums.times, run.now)] -= 1
                 charges.outage(rules, space, sums.times, went_down, run.now, culprit, suspects)
-            else:
-                went_down, culprit = run.now, blame
+            elif was_up:
+                sums.counts[1, charges.first_at(sums.times, run.now)] += 1
+                went_down, culprit = run.now, run.blame
                 if rules.detail == BY_SUSPECT:
                     suspects = charges.find_suspects(run, program, scratch)
-                if run.now > run.start:
+                if has_failed and run.now > run.start:
                     charges.charge(rules, outcome, FAILURES, culprit, 1.0)
-                if not outcome[HAS_FAILED]:
-                    outcome[HAS_FAILED], outcome[FIRST_FAILURE] = 1, run.now
-                    sums.counts[0, point] += 1
+                    outcome[UNDETECTED_FAILURES] += run.why != DETECTED
+            if not (top.up or has_failed or outcome[HAS_FAILED]):
+                has_failed = _fails_in_a_stop(run, items, was_up)
+            was_up = top.up == 1
+            if has_failed and not outcome[HAS_FAILED]:
+                outcome[HAS_FAILED], outcome[FIRST_FAILURE] = 1, run.now
+                sums.counts[0, charges.first_at(sums.times, run.now)] += 1
                 if rules.until_failure:
                     charges.charge_suspects(space, suspects, 1.0)
                     return
@@ -140,30 +179,57 @@ def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums
         run.now, number = calendar[1].time, calendar[1].item
         run.work += EVENT_WORK
         part = items[number]
-        blame = part.blame
+        run.blame, run.why = part.blame, part.is_detected
         if part.kind != PART:
-            shocks.arrive(number, run, program, calendar, dirty)
+            _other_event(number, run, program, calendar, dirty)
             continue
-        if part.state == HIDDEN or (part.state == WORKING and not part.is_planned):
+        if part.state <= HIDDEN and not (part.is_planned or run.now >= part.block_at):
             time = parts.after_failure(
                 number, run, items, subsystems, lists, calendar, cubics, fine
             )
+        elif part.state <= HIDDEN:
+            time, made = upkeep.replace(part, run, program, calendar, dirty)
+            outcome[REPLACEMENTS] += made
         else:
-            if part.state == WORKING:
-                outcome[REPLACEMENTS] += 1
-            elif part.repair.table != AT_ONCE:
+            if part.state == IN_REPAIR and part.repair.table != AT_ONCE:
                 if subsystems[part.subsystem].waiting:
                     parts.serve_next(subsystems[part.subsystem], run, items, lists, calendar)
                 else:
                     subsystems[part.subsystem].busy -= 1
-            life = parts.sample(part.life, parts.draw(part, run), cubics, fine)
-            time = parts.begin_life(part, life, 0.0, run.now)
-            if part.partner != NONE:
-                shocks.renew(part.partner, run, program, calendar)
-        parts.schedule(calendar, number, time)
+            if part.has_upkeep and (part.state == STOPPED or part.renews_others):
+                upkeep.renew_others(part, run, program, calendar, dirty, part.state == STOPPED)
+            time = upkeep.renew(part, run, program, calendar)
+        schedule(calendar, number, time)
         if part.up != (part.state == WORKING):
             groups.set_up(number, 1 - part.up, run, items, edges, lists, dirty)
     if not was_up:
         charges.outage(rules, space, sums.times, went_down, horizon, culprit, suspects)
     elif rules.until_failure and calendar[1].time == np.inf:
         outcome[FIRST_FAILURE] = np.inf  # nothing more will ever happen
+
+
+@subroutine
+def _other_event(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -> None:
+    clock = program.items[number]
+    if clock.kind == SHOCK:
+        shocks.arrive(number, run, program, calendar, dirty)
+    elif clock.kind == STOP:
+        upkeep.begin_or_end_test(number, run, program, calendar, dirty)
+    elif clock.kind == ORDER:
+        upkeep.deliver(number, run, program, calendar)
+    else:  # a grace time is over
+        clock.state, run.blame, run.why = HIDDEN, clock.failed_by, clock.why
+        schedule(calendar, number, np.inf)
+        groups.look_again(clock.partner, run, program.items, dirty)
+
+
+@subroutine
+def _fails_in_a_stop(run: Any, items: Any, has_just_begun: bool) -> bool:
+    """While a planned stop has the system down, whether something in series with it has failed."""
+    has_failed = False
+    run.work += SCAN_WORK * items.size
+    for number in range(items.size):
+        item = items[number]
+        has_failed |= item.is_vital and item.was_up > item.up
+        item.was_up = item.up
+    return has_failed and not has_just_begun and run.why != PLANNED

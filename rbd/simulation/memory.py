@@ -63,7 +63,7 @@ class Memory:
         for number in np.flatnonzero(items["kind"] == STANDBY).tolist():
             self._follow_duty(number)
 
-        times = np.where(outages.is_renewed, laws.memory(parts["repair"]) + parts["interval"], 0.0)
+        times = np.where(outages.is_renewed, laws.memory(parts["repair"]) + parts["wait"], 0.0)
         in_step = self._wears & is_clockwork(parts, laws)
         times += np.where(in_step, 10 * (self._lives + times), self._wear())
         for crews, kinds, _ in outages.crews:
@@ -76,7 +76,7 @@ class Memory:
         is_lost = self.may_stick & (parts["repair"]["table"] == NO_REPAIR)
         first_lives = np.nan_to_num(laws.memory(parts["first_life"]), posinf=0)
         times[is_lost] += first_lives[is_lost] + self._duty[is_lost]
-        self.times = np.minimum(np.maximum(times, self._duty), FOR_EVER)
+        self.times = np.minimum(np.max([times, self._duty, parts["memory"]], axis=0), FOR_EVER)
 
     def worth_waiting(self) -> float:
         """The longest of the times, but for those of parts that can hardly matter."""
@@ -84,7 +84,7 @@ class Memory:
         slowest = float(self.times.max())
         while slowest and self.outages.due_to(self.times > slowest / 2) < negligible:
             slowest = float(self.times[self.times <= slowest / 2].max(initial=0))
-        return slowest
+        return max(slowest, float(self._program.items["memory"].max()))
 
     def _wear(self) -> Array:
         items, outages = self._program.items, self.outages

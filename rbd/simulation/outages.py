@@ -34,10 +34,11 @@ class Outages:
         self._program, self._outline, self._settled = program, outline, settled
         self.horizon = horizon
         clocks = program.items[: program.clocks]
-        self.blames, self._firsts, self.kinds, self.copies = np.unique(
-            clocks["blame"], return_index=True, return_inverse=True, return_counts=True
+        _, self._firsts, self.kinds, self.copies = np.unique(
+            clocks["like"], return_index=True, return_inverse=True, return_counts=True
         )
         parts = self.parts = clocks[self._firsts]
+        self.blames = parts["blame"]
         self._is_part = parts["kind"] == PART
         self.is_renewed = (parts["repair"]["table"] != NO_REPAIR) & (parts["starts_failed"] == 0)
         self.is_renewed &= self._is_part
@@ -48,8 +49,8 @@ class Outages:
         self._shocks = self._find_shocks()
         for _, struck, rate, _ in self._shocks:
             self.rates[struck] += rate
-        self.mean_outages = self._beyond(np.zeros(1), parts["interval"])[:, 0]
-        self.chances = self._peak_chances()
+        self.mean_outages = self._beyond(np.zeros(1), parts["wait"])[:, 0]
+        self.chances = np.minimum(self._peak_chances() + parts["planned_share"], 1)
 
     def allowance(self, runs: int, confidence: float, bound: Array | None = None) -> Any:
         """The size of one more outage, such that an interval covers those that runs may miss.
@@ -77,11 +78,17 @@ class Outages:
         own = self._long * self.copies[:, None] + self._behind_crews(self._is_part)
         for kind, struck, _, rate in self._shocks:
             own[kind] += rate * self._tails[struck].max(axis=0)
-        return np.asarray(self.allowance(runs, confidence, np.minimum(own, self.bound)))
+        return self.by_name(self.allowance(runs, confidence, np.minimum(own, self.bound)))
+
+    def by_name(self, values: Array) -> Array:
+        """For each name that can be blamed, the greatest of its kinds' values."""
+        greatest, named = np.zeros(self.blames.max() + 1), self.blames != NONE
+        np.maximum.at(greatest, self.blames[named], values[named])
+        return greatest
 
     def culprit(self, runs: int, confidence: float) -> int:
         """The number of the name that the allowance is mostly for, found by halving the names."""
-        kinds = np.arange(self.blames.size)
+        kinds = np.flatnonzero(self.blames != NONE)
         while kinds.size > 1:
             halves = np.array_split(kinds, 2)
             bounds = [self._bound(np.isin(np.arange(self.blames.size), half)) for half in halves]
@@ -180,13 +187,13 @@ class Outages:
 
     @cached_property
     def _tails(self) -> Array:
-        return self._beyond(self.lengths, self.parts["interval"])
+        return self._beyond(self.lengths, self.parts["wait"])
 
     @cached_property
     def _long(self) -> Array:
         # Every run has the outage of a part that is failed from the start.
         rates = np.where(self.parts["starts_failed"], 0.0, self.rates)
-        return np.minimum(rates[:, None] * self._tails, self.chances[:, None])
+        return np.asarray(np.minimum(rates[:, None] * self._tails, self.chances[:, None]))
 
     @cached_property
     def _long_repairs(self) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rbd.simulation.records import LOAD_SHARING, NETWORK, NONE, Program
+from rbd.simulation.records import LOAD_SHARING, NETWORK, NONE, SWITCHED, Program
 from rbd.simulation.tabled import Tabled
 from rbd.support.checks import Array, Indices
 
@@ -23,6 +23,7 @@ class Outline:
         fatal = sizes - items["required"] + 1
         for number in np.flatnonzero(items["kind"] == NETWORK):
             fatal[number] = _separate_paths(items[number], program.lists)
+        fatal[items["kind"] == SWITCHED] = 1
         fatal = np.clip(fatal, 1, np.maximum(_MOST_STEPS // np.maximum(sizes, 1), 1))
         self._votes = Votes(items, program.edges, fatal.astype(np.int64), _tied(program))
         self.laws = Tabled(program)

@@ -1,15 +1,14 @@
-"""Compiled: random times, the calendar of events, and what happens to parts and crews.
-
-The calendar is a tournament: slot 1 holds the earliest event, and item i has slot ``half + i``.
-"""
+"""Compiled: what happens to a part that fails, and to the crews and the stock that it needs."""
 
 from typing import Any
 
 import numpy as np
 
 from rbd.numerics.compiled import inlined, subroutine
+from rbd.simulation.calendar import draw, next_beat, sample, schedule
 from rbd.simulation.records import (
     AT_ONCE,
+    AWAITING,
     DEAD,
     HIDDEN,
     IN_REPAIR,
@@ -19,73 +18,16 @@ from rbd.simulation.records import (
     WAITING,
     WORKING,
 )
-from rbd.simulation.sampling import CELL_BITS, FINE_POINTS, OCTAVES
 from rbd.support.checks import Array
 
-_FRACTION_BITS = 52 - CELL_BITS
-
-
-@inlined
-def mixed(bits: Any) -> Any:
-    """The output function of SplitMix64 (Steele, Lea and Flood)."""
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
-
-
-@inlined
-def random_bits(run: Any) -> Any:
-    run.stream += np.uint64(0x9E3779B97F4A7C15)
-    return mixed(run.stream)
-
-
-@inlined
-def draw(item: Any, run: Any) -> Any:
-    """Random bits for an item: from its own stream, if the run gives each item one."""
-    return random_bits(item) if run.by_item else random_bits(run)
-
-
-@inlined
-def uniform(bits: Any) -> float:
-    return float((bits >> np.uint64(11)) * 2.0**-53)
-
-
-@inlined
-def sample(law: Any, bits: Any, cubics: Array, fine: Array) -> float:
-    level = np.int64(bits >> np.uint64(64 - OCTAVES)) | 1
-    return quantile(law, bits & np.uint64(1), float(level), cubics, fine)
-
-
-@inlined
-def quantile(law: Any, tail: Any, level: float, cubics: Array, fine: Array) -> float:
-    """The time beyond which the lower (0) or upper (1) tail has the chance ``level`` / 2**53."""
-    pattern = np.float64(level).view(np.uint64)
-    cell = (pattern >> np.uint64(_FRACTION_BITS)) - np.uint64(1023 << CELL_BITS)
-    place = np.int64(pattern & np.uint64(2**_FRACTION_BITS - 1)) * 2.0**-_FRACTION_BITS
-    cubic = cubics[np.uint32(law.table), tail, cell]
-    value = cubic[0] + place * (cubic[1] + place * (cubic[2] + place * cubic[3]))
-    if np.isnan(value):
-        value = fine[int(cubic[1]), int(place * FINE_POINTS)]
-    return float(law.shift + law.scale * max(value, 0.0))
-
-
-@inlined
-def schedule(calendar: Any, item: int, time: float) -> None:
-    """Of events at one time, that of the part mentioned first comes first."""
-    slot = np.uint64(calendar.size // 2 + item)
-    calendar[slot].time = time
-    while slot > 1:
-        slot &= ~np.uint64(1)
-        winner = slot + np.uint64(calendar[slot + np.uint64(1)].time < calendar[slot].time)
-        slot >>= np.uint64(1)
-        calendar[slot].time, calendar[slot].item = calendar[winner].time, calendar[winner].item
+_EARLY = 1 - 1e-15  # so that a test counts as made at the time that rounds to it
 
 
 @inlined
 def end_of_life(part: Any, now: float) -> float:
     if part.speed == 1 or part.left <= 0:
-        return float(now + max(part.left, 0.0))
-    return float(now + part.left / part.speed)
+        return float(min(now + max(part.left, 0.0), part.block_at))
+    return float(min(now + part.left / part.speed, part.block_at))
 
 
 @inlined
@@ -94,6 +36,8 @@ def begin_life(part: Any, life: float, age: float, now: float) -> float:
     part.state, part.since, part.failed_by = WORKING, now, part.blame
     part.is_planned = part.is_spared or part.replace_at - age < life
     part.left = min(life, max(part.replace_at - age, 0.0))
+    if part.has_upkeep:
+        part.age_at_end, part.run_from = age + part.left, age
     return end_of_life(part, now)
 
 
@@ -110,15 +54,33 @@ def after_failure(
 ) -> float:
     """A part has failed, or a test has found it failed: the time of its next event."""
     part = items[number]
-    if part.interval and part.state == WORKING:
-        part.state = HIDDEN
-        phase = run.origin % part.interval if run.origin else 0.0
-        test = max(np.ceil((run.now + phase) / part.interval), 1.0) * part.interval - phase
-        # A hair early, so that a test counts as made at the time that rounds to it.
-        return float(max(test * (1 - 1e-15), run.now))
+    if part.state == WORKING:
+        if part.has_upkeep:
+            _note_failure(part, run)
+        if part.hides:
+            part.state = HIDDEN
+            return time_found(part, run, items)
     if part.repair.table == NO_REPAIR:
         part.state = DEAD
         return np.inf
+    if part.stock != NONE and not _takes_a_spare(part, run, items, calendar, cubics, fine):
+        return np.inf
+    return begin_repair(number, run, items, subsystems, lists, calendar, cubics, fine)
+
+
+@inlined
+def begin_repair(
+    number: int,
+    run: Any,
+    items: Any,
+    subsystems: Any,
+    lists: Any,
+    calendar: Any,
+    cubics: Array,
+    fine: Array,
+) -> float:
+    """The time at which it ends; infinity while the part waits for a crew."""
+    part = items[number]
     part.state = IN_REPAIR
     if part.repair.table == AT_ONCE:
         return float(run.now)
@@ -129,6 +91,64 @@ def after_failure(
     elif not _takes_a_crew(number, subsystem, run, items, lists, calendar):
         return np.inf
     return float(run.now + part.left)
+
+
+@inlined
+def time_found(part: Any, run: Any, items: Any) -> float:
+    """By its next test, or by a planned replacement if that comes sooner."""
+    time, test = np.inf, part
+    while test.interval:
+        time = min(time, max(next_beat(test.interval, test.offset, run, False) * _EARLY, run.now))
+        if test.sibling == NONE:
+            break
+        test = items[test.sibling]
+    part.is_planned = part.has_upkeep and part.due < time
+    return float(part.due if part.is_planned else time)
+
+
+@subroutine
+def end_run(part: Any, run: Any) -> float:
+    """Set the virtual age that a repair would leave, and return the running age."""
+    age = part.age_at_end - max(part.left - (run.now - part.since) * part.speed, 0.0)
+    if part.kijima:
+        kept = part.virtual * (1.0 if part.kijima == 1 else part.q)
+        part.virtual = kept + part.q * (age - part.run_from)
+    return float(age)
+
+
+@subroutine
+def _note_failure(part: Any, run: Any) -> None:
+    """Its cost, the virtual age that it leaves, and when the part would have been replaced."""
+    if run.now >= run.start:
+        run.failure_cost += part.failure_cost
+    age = end_run(part, run)
+    part.due = part.block_at
+    if part.is_maintained and part.speed:
+        part.due = min(part.due, run.now + max(part.replace_at - age, 0.0) / part.speed)
+
+
+@subroutine
+def _takes_a_spare(
+    part: Any, run: Any, items: Any, calendar: Any, cubics: Array, fine: Array
+) -> bool:
+    """It orders one in any case. A stock's record is that of its first order."""
+    stock, order = items[part.stock], part.stock
+    while items[order].state != DEAD:
+        order += 1
+    run.work += SCAN_WORK * (order - part.stock)
+    items[order].state = WAITING
+    schedule(calendar, order, run.now + sample(stock.life, draw(stock, run), cubics, fine))
+    stock.count += 1  # of open orders
+    is_out = stock.count > stock.required
+    if run.now >= run.start:
+        stock.demands += 1
+        stock.unfilled += is_out
+    if stock.count == stock.required + 1:
+        stock.since = max(run.now, run.start)
+    if is_out:
+        run.tickets += 1
+        part.state, part.ticket = AWAITING, run.tickets
+    return not is_out
 
 
 @subroutine

@@ -6,55 +6,85 @@ import numpy as np
 
 from rbd.support.checks import Array
 
-PART, SHOCK, VOTE, STANDBY, LOAD_SHARING, NETWORK = range(6)
-WORKING, HIDDEN, WAITING, IN_REPAIR, DEAD = range(5)
+# Clocks have events of their own: a test that takes time, an order for a spare, and the timer of
+# a grace time are clocks too. A FURTHER_TEST only holds one more interval of a part's tests.
+PART, SHOCK, STOP, ORDER, TIMER, FURTHER_TEST = range(6)
+VOTE, STANDBY, LOAD_SHARING, NETWORK, SWITCHED, GRACE = range(6, 12)
+# A part is WAITING for a crew, AWAITING a spare, or STOPPED for a planned replacement.
+WORKING, HIDDEN, WAITING, IN_REPAIR, DEAD, AWAITING, STOPPED = range(7)
+UNDETECTED, DETECTED, PLANNED = range(3)  # why the last change came about
 NO_REPAIR, AT_ONCE = -1, -2  # in place of the table of a repair law
 NONE = -1
 
 # A run's outcome has these figures, and then the columns of its detail.
-FAILURES, DOWNTIME, FIRST_FAILURE, REPLACEMENTS, HAS_FAILED, OUTCOMES = range(6)
+FAILURES, DOWNTIME, FIRST_FAILURE, REPLACEMENTS, HAS_FAILED = range(5)
+UNDETECTED_FAILURES, FAILURE_COST, PLANNED_COST, COST, OUTCOMES = range(5, 10)
 # The detail is: nothing; the first two figures again for each name that can be blamed; the
-# downtime up to each time; or, for each name, the downtime that it had a hand in.
-NO_DETAIL, BY_BLAME, BY_TIME, BY_SUSPECT = range(4)
+# downtime up to each time; for each name, the downtime that it had a hand in; or, for each stock,
+# the time for which a part waited, the demands, and those that were not filled.
+NO_DETAIL, BY_BLAME, BY_TIME, BY_SUSPECT, BY_STOCK = range(5)
 # The rows of the scratch space.
-DIRTY, CHANGED, REACHED, SUSPECTS, SCRATCH_ROWS = range(5)
+DIRTY, CHANGED, REACHED, SUSPECTS, STARTING, SCRATCH_ROWS = range(6)
 
 # What a step adds to a run's count of work. A unit takes about a nanosecond.
 EVENT_WORK, START_WORK, SPEED_WORK, LOAD_WORK, SCAN_WORK = 80, 30, 30, 70, 3
 
 
-def _record(integers: str, floats: str = "", **others: Any) -> np.dtype[Any]:
-    fields = [
+def _fields(integers: str, floats: str = "", **others: Any) -> list[tuple[str, Any]]:
+    return [
         *((name, "i4") for name in integers.split()),
         *((name, "f8") for name in floats.split()),
+        *others.items(),
     ]
-    return np.dtype([*fields, *others.items()], align=True)
+
+
+def _record(integers: str, floats: str = "", **others: Any) -> np.dtype[Any]:
+    return np.dtype(_fields(integers, floats, **others), align=True)
 
 
 _LAW = _record("table", "scale shift")
 # A pair such as `members`, `members_end` is a span: of `edges` for members, else of `lists`.
-# `partner` leads from a part to its own clock of shocks, and back.
+# `partner` leads from a part to its first clock of shocks, from a standby group to its switch, from
+# a grace group to its timer, and from each of those clocks back. `sibling` leads on to a part's
+# next clock of shocks, or its next test. The `reach` of a maintained part is its other modes.
+# Clocks with one `like` have the same data, and those with one `instance` and `blame` are one copy.
 # In a warm-up, the units of a standby group age as if on duty for `run_in` failures each.
-# The fields from `state` and from `speed` on change during a run.
-ITEM = _record(
-    "kind required subsystem blame starts_failed wears partner run_in members members_end "
-    "is_spared parents parents_end reach reach_end places places_end "
-    "state up count is_planned is_dirty is_seen failed_by",
-    "dormancy switch exponent beta interval replace_at first_age "
-    "speed left since ticket born hazard due",
-    first_life=_LAW,
-    life=_LAW,
-    repair=_LAW,
-    stream="u8",
+# `beta` is the share of failures that a shock has, or of take-overs that may fail.
+# It, `wait`, `memory` and `planned_share` are rough figures, for planning runs and intervals.
+ITEM = np.dtype(
+    [
+        # What most events touch comes first, so that it shares few lines of the cache.
+        *_fields("kind state up count required is_dirty is_planned failed_by blame subsystem"),
+        *_fields("parents parents_end members members_end reach reach_end partner stock"),
+        *_fields("hides has_upkeep is_spared is_detected"),
+        *_fields("", "speed left since replace_at block_at", life=_LAW, repair=_LAW, stream="u8"),
+        *_fields("", "dormancy switch exponent interval offset ticket born hazard due first_age"),
+        *_fields("starts_failed wears run_in places places_end is_seen sibling like instance"),
+        *_fields("returns exclusive switch_was_up tracks_duty has_dormancy duty called why"),
+        *_fields(
+            "is_maintained renews_others is_vital was_up kijima hazards", first_life=_LAW, stop=_LAW
+        ),
+        *_fields("", "beta share start_failure duration block block_offset age_at_end run_from"),
+        *_fields("", "q virtual failure_cost planned_cost demands unfilled waited"),
+        *_fields("", "wait memory planned_share"),
+    ],
+    align=True,
 )
-EDGE = _record("group member on_duty was_up run_in")
+EDGE = _record("group member on_duty was_up is_back was_on_duty run_in")
 SUBSYSTEM = _record("crews by_priority halting parts parts_end busy waiting")
 SLOT = _record("", "time", item="i8")
 # Figures are taken from `start` to `end`. Proof tests count from `origin` before time zero.
-RUN = _record("by_item", "now start end origin", stream="u8", tickets="i8", dirty="i8", work="i8")
+RUN = _record(
+    "by_item blame why starting",
+    "now start end origin failure_cost planned_cost",
+    stream="u8",
+    **dict.fromkeys(("tickets", "dirty", "work", "stamp"), "i8"),
+)
 # The fields of a Job that the kernel reads.
 RULES = _record(
-    "detail block until_failure by_item", "warm_up stagger test_cycle most_work", seed="u8"
+    "detail block until_failure by_item",
+    "warm_up stagger test_cycle most_work downtime_cost",
+    seed="u8",
 )
 
 
@@ -67,6 +97,9 @@ class Program(NamedTuple):
     lists: Any
     cubics: Array
     fine: Array
+    hazards: (
+        Array  # of each law that is repaired imperfectly: log times, and log cumulative hazards
+    )
     clocks: int  # how many items have events of their own
 
 

@@ -16,11 +16,12 @@ import numpy as np
 
 from rbd.errors import ConvergenceError, LimitError, ModelError, ModelWarning, suggestion
 from rbd.model.structure import Structure
+from rbd.model.verdicts import cost_of_tests, downtime_cost, has_costs
 from rbd.simulation.estimates import Estimate, Estimator, Simulation
 from rbd.simulation.intervals import excess_width
 from rbd.simulation.outages import Outages
 from rbd.simulation.outline import Outline
-from rbd.simulation.program import compile_program, shortest_repair
+from rbd.simulation.program import compile_program, dearest_event, shortest_repair
 from rbd.simulation.records import BY_BLAME, OUTCOMES
 from rbd.simulation.tally import BLOCK, Job, Tally, count_cores, load_kernel, run_chunk
 from rbd.support import checks
@@ -103,13 +104,23 @@ def simulate(
         )
     program, blames = compile_program(structure, repair, replace_at or {})
     job = Job(program, np.union1d(points, [horizon]), seed, BY_BLAME, OUTCOMES + 2 * len(blames))
+    if is_costed := repair and has_costs(structure):
+        job = dataclasses.replace(job, downtime_cost=downtime_cost(structure))
     outages = Outages(program, Outline(program), horizon)
 
     def estimator() -> Estimator:
         return Estimator(runner.sums, job.times, confidence, outages)
 
     def result(interrupted: bool = False) -> Simulation:
-        return estimator().simulation(blames, seed, interrupted)
+        found = estimator().simulation(blames, seed, interrupted)
+        if program.items["is_detected"].any():
+            found = dataclasses.replace(
+                found, undetected_failures=estimator().undetected_failures()
+            )
+        if is_costed:
+            prices = cost_of_tests(structure, horizon), dearest_event(program), job.downtime_cost
+            found = dataclasses.replace(found, cost=estimator().cost(*prices))
+        return found
 
     with _Runner(job, executor) as runner, _progress_bar(progress) as show:
         try:

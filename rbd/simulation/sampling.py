@@ -7,12 +7,14 @@ of the law, holds many quantiles instead.
 
 import numpy as np
 
+from rbd.errors import ConvergenceError, UnsupportedError
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import Exponential, Weibull
 from rbd.support.checks import Array, Indices
 
 CELL_BITS, OCTAVES, FINE_POINTS = 4, 52, 1024
 CELLS = OCTAVES << CELL_BITS
+_HAZARD_POINTS = 4096
 _TOLERANCE = 1e-6
 _PLACES = np.array([0.04, 0.31, 0.69, 0.96])
 _CHECKS = np.array([0.0, 0.5, 1.0])
@@ -26,6 +28,7 @@ class QuantileTables:
         self._numbers: dict[Lifetime, int] = {}
         self._cubics: list[Array] = []
         self._fine: list[Array] = [np.zeros(FINE_POINTS)]
+        self._hazards: dict[Lifetime, Array] = {}
 
     def add(self, law: Lifetime) -> tuple[int, float, float]:
         """The law's table, and the scale and the shift to apply to what is read from it."""
@@ -40,8 +43,16 @@ class QuantileTables:
                 self._cubics.append(self._tabulate(law))
         return number, scale, shift
 
-    def arrays(self) -> tuple[Array, Array]:
-        return np.array(self._cubics), np.array(self._fine)
+    def add_hazards(self, law: Lifetime, owner: str) -> int:
+        """The table from which a life can go on at any age, however few would reach it."""
+        if law not in self._hazards:
+            with np.errstate(all="ignore"):
+                self._hazards[law] = _log_hazards(law, owner)
+        return list(self._hazards).index(law)
+
+    def arrays(self) -> tuple[Array, Array, Array]:
+        hazards = np.array(list(self._hazards.values())).reshape(-1, 2, _HAZARD_POINTS)
+        return np.array(self._cubics), np.array(self._fine), hazards
 
     def _tabulate(self, law: Lifetime) -> Array:
         tails, cells = np.divmod(np.arange(2 * CELLS), CELLS)
@@ -71,3 +82,22 @@ def _quantiles(law: Lifetime, tails: Indices, cells: Indices, places: Array) -> 
         return np.where(levels <= law.unreliability(), 0.0, np.inf)
     ends = law.unreliability(1.0) if law.axis == "damage" else 1.0
     return np.where(levels > ends, np.inf, np.maximum(law.life(np.minimum(levels, ends)), 0))
+
+
+def _log_hazards(law: Lifetime, owner: str) -> Array:
+    times: Array = law.life(1 - np.exp(-np.geomspace(1e-10, 25, 3072)))
+    if law.life(1.0) < np.inf or np.isinf(times).any():
+        raise UnsupportedError(
+            f"{owner} is repaired imperfectly, which needs a life that can end at any age, and "
+            f"ends sooner or later; {law} is not one"
+        )
+    later: Array = times[-1] * np.geomspace(1.001, 1e6, 1024)
+    try:
+        hazards: Array = law.cumulative_hazard(np.concatenate([times, later]))
+    except ConvergenceError:  # beyond the table, the cumulative hazard goes on as a power of time
+        hazards = law.cumulative_hazard(times)
+    logs = np.log([np.r_[times, later][: hazards.size], hazards])
+    logs = logs[:, np.isfinite(logs).all(axis=0)]
+    logs = logs[:, np.r_[True, (np.diff(np.maximum.accumulate(logs, axis=1)) > 0).all(axis=0)]]
+    places = np.linspace(0, logs.shape[1] - 1, _HAZARD_POINTS)
+    return np.array([np.interp(places, np.arange(row.size), row) for row in logs])

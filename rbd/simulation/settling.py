@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rbd.errors import UnsupportedError
 from rbd.simulation.budget import start_work
 from rbd.simulation.estimated import SEED
 from rbd.simulation.memory import Memory, is_clockwork, may_stick, parts_in
@@ -31,6 +32,11 @@ def in_mid_life(program: Program) -> Program:
     """
     items, laws = program.items.copy(), Tabled(program)
     clocks = items[: program.clocks]
+    if np.isinf(clocks["memory"]).any():
+        raise UnsupportedError(
+            "there is no long run: a part that is repaired imperfectly and never replaced grows "
+            "older without end"
+        )
     recurs = clocks["repair"]["table"] != NO_REPAIR
     clocks["first_life"][recurs], clocks["first_age"] = clocks["life"][recurs], 0
     cubics, tables = list(program.cubics), dict[tuple[int, float], int]()
@@ -58,7 +64,9 @@ class Settling:
     def __init__(self, programs: Sequence[Program], outline: Outline) -> None:
         self._programs, self._outline = programs, outline
         self._memories = [Memory(program, outline) for program in programs]
-        self._test_cycle = float(programs[0].items["interval"].max())
+        self._test_cycle = float(
+            max(programs[0].items[name].max() for name in ("interval", "block"))
+        )
         first = self._memories[0].outages
         pace = 2 * EVENT_WORK * float((first.rates * first.copies)[first.is_renewed].sum())
         slowest = max(memory.worth_waiting() for memory in self._memories)

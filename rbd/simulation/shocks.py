@@ -11,14 +11,14 @@ import numpy as np
 
 from rbd.numerics.compiled import subroutine
 from rbd.simulation import groups, parts
+from rbd.simulation.calendar import along, draw, quantile, sample, schedule, uniform
 from rbd.simulation.records import AT_ONCE, DEAD, EVENT_WORK, NONE, SCAN_WORK, WORKING, Program
 from rbd.simulation.sampling import OCTAVES
-from rbd.support.checks import Array
 
 
 @subroutine
 def arrive(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -> None:
-    items, edges, subsystems, lists, cubics, fine, _ = program
+    items, edges, subsystems, lists, cubics, fine, _, _ = program
     shock, time = items[number], np.inf
     run.work += SCAN_WORK * (shock.reach_end - shock.reach)
     if shock.partner == NONE or _is_of_the_oldest(shock, items, lists):
@@ -30,38 +30,47 @@ def arrive(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -
                 due = parts.after_failure(
                     struck, run, items, subsystems, lists, calendar, cubics, fine
                 )
-                parts.schedule(calendar, struck, due)
+                schedule(calendar, struck, due)
                 groups.set_up(struck, 0, run, items, edges, lists, dirty)
     shock.state = DEAD
     if shock.partner != NONE:
         if items[shock.partner].state == WORKING:
-            time = _next_shock(shock, run, cubics, fine)
+            time = _next_shock(shock, run, program)
     elif shock.repair.table == AT_ONCE:
-        life = parts.sample(shock.life, parts.draw(shock, run), cubics, fine)
+        life = sample(shock.life, draw(shock, run), cubics, fine)
         time = parts.begin_life(shock, life, 0.0, run.now)
-    parts.schedule(calendar, number, time)
+    schedule(calendar, number, time)
 
 
 @subroutine
-def renew(number: int, run: Any, program: Program, calendar: Any) -> None:
-    """The member that this clock belongs to is new."""
-    run.work += EVENT_WORK
-    clock = program.items[number]
-    if clock.up:
-        parts.schedule(calendar, number, restart(clock, run.now, run, program.cubics, program.fine))
+def renew(member: Any, run: Any, program: Program, calendar: Any) -> None:
+    """The member is new, or has its virtual age."""
+    number = member.partner
+    while number != NONE:
+        run.work += EVENT_WORK
+        clock = program.items[number]
+        if clock.up:
+            schedule(calendar, number, restart(clock, member.virtual, run, program))
+        number = clock.sibling
 
 
 @subroutine
-def restart(clock: Any, born: float, run: Any, cubics: Array, fine: Array) -> float:
-    """The time of the first possible shock in a life. A member with an age was born before 0."""
-    clock.born, clock.hazard, clock.due = born, 0.0, 0.0
-    return _next_shock(clock, run, cubics, fine)
+def restart(clock: Any, age: float, run: Any, program: Program) -> float:
+    """The time of the first possible shock in a life that goes on from this age."""
+    clock.born, clock.hazard, clock.due = run.now - age, 0.0, 0.0
+    if clock.kijima:
+        times, hazards = program.hazards[clock.hazards, 0], program.hazards[clock.hazards, 1]
+        clock.hazard, clock.due = clock.share * along(times, hazards, age), age
+    return _next_shock(clock, run, program)
 
 
 @subroutine
-def _next_shock(clock: Any, run: Any, cubics: Array, fine: Array) -> float:
+def _next_shock(clock: Any, run: Any, program: Program) -> float:
     """The points of a Poisson process lie an Exp(1) apart in its cumulative hazard."""
-    clock.hazard -= np.log1p(-parts.uniform(parts.draw(clock, run)))
+    clock.hazard -= np.log1p(-uniform(draw(clock, run)))
+    if clock.kijima:
+        times, hazards = program.hazards[clock.hazards, 0], program.hazards[clock.hazards, 1]
+        return _shock_at(clock, along(hazards, times, clock.hazard / clock.share), run)
     is_upper = clock.hazard > np.log(2.0)
     chance = np.exp(-clock.hazard) if is_upper else -np.expm1(-clock.hazard)
     level = min(chance * 2.0 ** (OCTAVES + 1), 2.0**OCTAVES - 1)
@@ -69,8 +78,13 @@ def _next_shock(clock: Any, run: Any, cubics: Array, fine: Array) -> float:
         clock.state = DEAD
         return np.inf
     law = clock.first_life if clock.born < 0 else clock.life
-    due = max(parts.quantile(law, np.uint64(is_upper), max(level, 1.0), cubics, fine), clock.due)
-    gap, clock.due = due - clock.due, due
+    age = quantile(law, np.uint64(is_upper), max(level, 1.0), program.cubics, program.fine)
+    return _shock_at(clock, age, run)
+
+
+@subroutine
+def _shock_at(clock: Any, age: float, run: Any) -> float:
+    gap, clock.due = max(age - clock.due, 0.0), max(age, clock.due)
     return parts.begin_life(clock, gap, 0.0, run.now)
 
 

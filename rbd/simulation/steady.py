@@ -28,7 +28,7 @@ def long_run(structure: Structure, progress: Progress) -> EstimatedSteadyState:
     def growth(sample: Sample) -> float:
         if sample.runs < _FEWEST_RUNS:
             return max(_FEWEST_RUNS / sample.runs, 1.2)
-        down = _unavailability(sample, settling.outages(sample.jobs[0]))
+        down = unavailability(sample, settling.outages(sample.jobs[0]))
         excess = intervals.excess_width(down, PRECISION)
         return 1.0 if excess <= 1 else min(max(1.1 * excess**2, 1.2), 8)
 
@@ -36,17 +36,17 @@ def long_run(structure: Structure, progress: Progress) -> EstimatedSteadyState:
     sample = budget.sample(settling.jobs, length, keep=(DOWNTIME, FAILURES), growth=growth)
     job = sample.jobs[0]
     outages, bias = settling.outages(job), settling.unsettled(0, job)
-    down = intervals.widened(_unavailability(sample, outages), bias, 1.0)
+    down = intervals.widened(unavailability(sample, outages), bias, 1.0)
     up = intervals.complement(down)
-    frequency = _frequency(sample, outages, bias)
+    rate = frequency(sample, outages, bias)
     downtimes, failures = sample.values()
-    means = Means([up, down, frequency], [-downtimes, downtimes, failures], CONFIDENCE)
+    means = Means([up, down, rate], [-downtimes, downtimes, failures], CONFIDENCE)
     up_time, down_time = means.ratio([1, 0, 0], [0, 0, 1]), means.ratio([0, 1, 0], [0, 0, 1])
     budget.finish()
-    return EstimatedSteadyState(up, down, frequency, up_time, down_time, sample.runs)
+    return EstimatedSteadyState(up, down, rate, up_time, down_time, sample.runs)
 
 
-def _unavailability(sample: Sample, outages: Outages) -> Estimate:
+def unavailability(sample: Sample, outages: Outages) -> Estimate:
     moments, window = sample.tallies[0].moments[:, DOWNTIME], outages.horizon
     extra = outages.one_more(moments, sample.runs, CONFIDENCE)
     return intervals.divided(
@@ -54,9 +54,9 @@ def _unavailability(sample: Sample, outages: Outages) -> Estimate:
     )
 
 
-def _frequency(sample: Sample, outages: Outages, bias: float) -> Estimate:
+def frequency(sample: Sample, outages: Outages, bias: float, column: int = FAILURES) -> Estimate:
     """While a part is out for long, the failures of others may be the system's, many times over."""
-    moments, window = sample.tallies[0].moments[:, FAILURES], outages.horizon
+    moments, window = sample.tallies[0].moments[:, column], outages.horizon
     shortest = outages.mean_outages[outages.is_renewed].min(initial=math.inf)
     pace = float((outages.rates * outages.copies)[outages.is_renewed].sum())
     per_downtime = 1 / shortest if shortest else pace

@@ -17,7 +17,17 @@ from rbd.simulation.intervals import Estimate
 from rbd.simulation.outages import Outages
 from rbd.simulation.outline import Outline
 from rbd.simulation.program import compile_program
-from rbd.simulation.records import BY_SUSPECT, DOWNTIME, HAS_FAILED, NONE, OUTCOMES, SHOCK, Program
+from rbd.simulation.records import (
+    AT_ONCE,
+    BY_SUSPECT,
+    DOWNTIME,
+    HAS_FAILED,
+    NONE,
+    OUTCOMES,
+    PART,
+    SHOCK,
+    Program,
+)
 from rbd.simulation.settling import Settling, in_mid_life
 from rbd.simulation.tally import Job
 from rbd.support.checks import Array
@@ -83,7 +93,7 @@ def weak_points(
     else:
         time = time or 0.0
     budget, outline = Budget(_BUDGET, "the weak points", progress), Outline(program)
-    copies, longest = _copies(structure), clock_limit(structure, repair)
+    copies, longest = _copies(structure.apart), clock_limit(structure, repair)
 
     base = _Runs([program], outline, time, repair)
 
@@ -132,7 +142,8 @@ def _leaders(
     """The names by the share in outages of one copy; where none was seen, by its own downtime."""
     job = screened.jobs[0]
     shares = screened.tallies[0].moments[0, OUTCOMES:]
-    chances = Outages(job.program, outline, job.window or 1.0, job.warm_up > 0).chances
+    outages = Outages(job.program, outline, job.window or 1.0, job.warm_up > 0)
+    chances = outages.by_name(outages.chances)
     ranked = [number for number, name in enumerate(names) if name in copies]
     return sorted(ranked, key=lambda n: (-shares[n] / copies[names[n]], -chances[n]))
 
@@ -141,23 +152,25 @@ def _pinned(program: Program, name: int, failed: bool) -> Program:
     """The first copy is failed for good, or has no failure of its own. A cause has no shocks."""
     items = program.items.copy()
     clocks = items[: program.clocks]
-    chosen = np.flatnonzero(clocks["blame"] == name)
-    first = clocks[chosen[0]]
-    if first["kind"] == SHOCK:
-        chosen = chosen[clocks["reach"][chosen] == first["reach"]]
-        if failed:
-            chosen = program.lists[first["reach"] : first["reach_end"]]
-    else:
-        chosen = chosen[:1]
+    is_named = clocks["blame"] == name
+    chosen = np.flatnonzero(is_named & (clocks["instance"] == clocks["instance"][is_named][0]))
+    if failed and clocks["kind"][chosen[0]] == SHOCK:
+        spans = clocks[["reach", "reach_end"]][chosen].tolist()
+        chosen = np.unique(np.concatenate([program.lists[start:end] for start, end in spans]))
     clocks["starts_failed"][chosen] = failed
-    if first["kind"] != SHOCK and first["partner"] != NONE and not failed:
-        # Shocks follow its age, so it is still renewed when it would have failed.
-        clocks["is_spared"][chosen] = True
-    else:
-        for law in ("first_life", "life"):
-            clocks[law]["shift"][chosen] = np.inf
-    # Under new names, they are no longer taken to be like their other copies.
-    clocks["blame"][chosen] += clocks["blame"].max() + 1
+    for field in ("start_failure", "duration", "planned_share"):
+        clocks[field][chosen] = 0
+    clocks["stop"]["table"][chosen] = AT_ONCE
+    # Shocks follow a member's age, so it is still renewed when it would have failed.
+    is_spared = (
+        (clocks["kind"][chosen] == PART) & (clocks["partner"][chosen] != NONE) & (not failed)
+    )
+    clocks["is_spared"][chosen[is_spared]] = True
+    for law in ("first_life", "life"):
+        clocks[law]["shift"][chosen[~is_spared]] = np.inf
+    clocks["kijima"][chosen[~is_spared]] = 0
+    # They are no longer like their other copies.
+    clocks["like"][chosen] += clocks["like"].max() + 1
     return program._replace(items=items)
 
 

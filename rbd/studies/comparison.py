@@ -35,6 +35,10 @@ class Comparison(Result):
         return {"times": self.times, "designs": self.designs}
 
     def _figures(self, summary: Summary) -> Iterator[tuple[str, Figure | None]]:
+        mission = summary.when(summary.safety_until, "over the first")
+        for name, key in (("PFDavg", "pfd"), ("PFH (per h)", "pfh")):
+            if (figure := summary.best("safety", key)) is not None:
+                yield name + mission, figure
         if (mttf := summary.best("without_repair", "mttf")) is not None:
             yield "MTTF, no repair", mttf
         for risk, time in (summary.best("without_repair", "life") or {}).items():
@@ -47,6 +51,7 @@ class Comparison(Result):
             "MTTF with repair": ("with_repair", "mttf"),
             "steady unavailability": ("steady_state", "unavailability"),
             "failure frequency": ("steady_state", "failure_frequency"),
+            "cost per unit of time": ("costs", "total"),
         }.items():
             if (figure := summary.best(*path)) is not None:
                 yield name, figure

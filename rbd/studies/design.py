@@ -228,7 +228,18 @@ def _more_is_better(node: Node, with_repair: bool) -> bool:
     reserves behind it wait longer. It is not where it raises the load that survivors take on,
     needs one more take-over that may fail, takes a crew, or keeps a halting system running.
     """
+    parts = [part.behaviour for part in below(node) if not part.members]
+    if (
+        any(own.spares or any(test.staggered for test in own.tests) for own in parts)
+        and with_repair
+    ):
+        return False  # it takes spares from the others, or moves their tests
     struck = [part for part in below(node) if part.causes]
+    causes = (cause for part in struck for cause in part.causes)
+    if any(
+        c.declared.beta is None or any(m.behaviour.life != c.law for m in c.members) for c in causes
+    ):
+        return False  # the shocks depend on how many members there are
     if with_repair and not all(is_memoryless(part.behaviour.life) for part in struck):
         return False  # the shock follows the members' ages
     above, stack = set[Node](), [node]

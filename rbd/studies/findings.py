@@ -1,7 +1,7 @@
 """The headline figures of a system, and their tables for the command and the report."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from enum import Enum, auto
 from typing import Any, NamedTuple, Self
@@ -11,6 +11,7 @@ import numpy as np
 from rbd.availability.explanation import Explanation
 from rbd.exact.importance import Importance
 from rbd.markov.chain import SteadyState
+from rbd.model.verdicts import CostRates, Safety, StockService, band_text, pfd_band, pfh_band
 from rbd.results import Result, Table, cell_text
 from rbd.simulation.estimated import CONFIDENCE
 from rbd.simulation.intervals import Estimate
@@ -22,11 +23,14 @@ SIMULATED = f"simulated, with {100 * CONFIDENCE:g}% intervals"
 
 
 class Topic(Enum):
+    SAFETY = auto()
     WITHOUT_REPAIR = auto()
     WITH_REPAIR = auto()
     LIFE = auto()
     AVAILABILITY = auto()
     STEADY_STATE = auto()
+    COSTS = auto()
+    STOCKS = auto()
     WEAK_POINTS = auto()
     WEAK_POINTS_WITH_REPAIR = auto()
 
@@ -68,7 +72,8 @@ class Summary(Result):
     """A figure that is not exact is None here, and ``notes`` say why.
 
     Its estimate is then in ``simulated``, under the same names. ``availability_importance`` is for
-    the steady state, or else for the mean up to ``availability_importance_until``.
+    the steady state, or else for the mean up to ``availability_importance_until``; and so is
+    ``safety``, with ``safety_until``.
     """
 
     name: str | None
@@ -87,6 +92,10 @@ class Summary(Result):
     notes: list[Note] = field(default_factory=list)
     availability_importance_until: float | None = None
     simulated: dict[str, Any] = field(default_factory=dict)
+    safety: Safety | None = None
+    safety_until: float | None = None
+    costs: CostRates | None = None
+    stocks: dict[str, StockService] = field(default_factory=dict)
     _importance: Importance | None = field(default=None, repr=False)
     _methods: Explanation = field(default=Explanation(()), repr=False)
 
@@ -127,7 +136,9 @@ class Summary(Result):
     def sections(self) -> Iterator[Section]:
         """The tables that have figures, in the order of their topics."""
         until = self.when(self.availability_importance_until, "over the first")
+        mission = self.when(self.safety_until, "over the first")
         tables = {
+            Topic.SAFETY: (f"As a safety function{mission or ', in the long run'}", self._safety()),
             Topic.WITHOUT_REPAIR: ("Without repair", self._first_failure("without_repair")),
             Topic.WITH_REPAIR: (
                 "With repair, until the first system failure",
@@ -139,6 +150,8 @@ class Summary(Result):
                 self._over_time((), "availability", "unavailability", "mean_unavailability"),
             ),
             Topic.STEADY_STATE: ("With repair, steady state", self._steady_state()),
+            Topic.COSTS: ("Costs, in the long run", self._costs()),
+            Topic.STOCKS: ("Spares, in the long run", self._stocks()),
             Topic.WEAK_POINTS: (
                 f"Weak points without repair{self.when(self.importance_at)}",
                 _ranked(self.best("importance")),
@@ -189,6 +202,31 @@ class Summary(Result):
         ]
         return Table(("", "value"), [row for row in rows if row[1] is not None])
 
+    def _safety(self) -> Table:
+        pfd, pfh, pfh_all = (self.best("safety", name) for name in ("pfd", "pfh", "pfh_all"))
+        if pfd is None:
+            return Table((), [])
+        rows = [
+            ("PFDavg", pfd, bands_of(pfd, pfd_band)),
+            ("PFH (per h)", pfh, bands_of(pfh, pfh_band)),
+            ("the same with detected failures", pfh_all, ""),
+        ]
+        return Table(("", "value", "band"), rows[: 2 if pfh == pfh_all else 3])
+
+    def _costs(self) -> Table:
+        rows = [(figure.name, self.best("costs", figure.name)) for figure in fields(CostRates)]
+        heading = f"per {self.unit or 'unit of time'}"
+        return Table(("", heading), [row for row in rows if row[1] is not None])
+
+    def _stocks(self) -> Table:
+        services = {name: vars(service) for name, service in self.stocks.items()}
+        rows = [
+            (name, *row.values()) for name, row in (services or self.best("stocks") or {}).items()
+        ]
+        return Table(
+            ("stock", "nobody waits", "fill rate", f"demands{self._in_unit('per ')}"), rows
+        )
+
     def _in_unit(self, per: str = "") -> str:
         return f" ({per}{self.unit})" if self.unit else ""
 
@@ -208,6 +246,12 @@ def by_time(curve: Array | Estimate) -> list[Figure]:
         return list(curve.tolist())
     rows = np.column_stack([curve.value, curve.standard_error, *curve.interval]).tolist()
     return [Estimate(value, error, (low, high)) for value, error, low, high in rows]
+
+
+def bands_of(figure: Figure, band: Callable[[float], int]) -> str:
+    """An estimate has the band that all of its interval meets, and perhaps a better one."""
+    best, worst = map(band, figure.interval if isinstance(figure, Estimate) else (figure, figure))
+    return band_text(worst) + (f", perhaps {band_text(best)}" if best > worst else "")
 
 
 def value_of(figure: Figure) -> float:

@@ -13,6 +13,7 @@ from rbd.laws.adapter import as_law
 from rbd.laws.base import Law
 from rbd.model.addresses import Addresses
 from rbd.model.fields import KNOWN, without
+from rbd.model.structure import Node
 from rbd.numerics.quadrature import integrate_many
 from rbd.results import Result, Table
 from rbd.studies.parameters import with_parameters
@@ -193,7 +194,7 @@ def longest_test_interval(
         keep intervals of their own. The result is infinite if no test is needed by then.
     """
     structure, target = structure_of(system), checks.level(target, "the target")
-    tested = [node for node in structure.components if node.test_interval]
+    tested = [node for node in structure.components if node.proof_tests]
     addresses = Addresses(structure)
     names = [parts] if isinstance(parts, str) else parts
     chosen = tested if names is None else [m.node for name in names for m in addresses.find(name)]
@@ -205,7 +206,7 @@ def longest_test_interval(
     cache = study_cache(system)
 
     def excess(log_interval: float) -> float:
-        changes = {f"{node.key}.test_interval": math.exp(log_interval) for node in chosen}
+        changes = dict(_retested(node, math.exp(log_interval)) for node in chosen)
         trial = using(cache, with_parameters(system, changes))
         if horizon is None:
             mean = trial.steady_state().unavailability
@@ -213,7 +214,8 @@ def longest_test_interval(
             mean = trial.mean_unavailability(horizon)
         return math.log(max(mean, 1e-300) / target)
 
-    start = math.log(horizon or chosen[0].test_interval or chosen[0].behaviour.life.life(0.01))
+    present = max((test.interval for test in chosen[0].proof_tests), default=None)
+    start = math.log(horizon or present or chosen[0].behaviour.life.life(0.01))
     short = math.log(min(node.behaviour.life.life(0.01) for node in chosen))
     low = high = start
     before = excess(start)
@@ -232,3 +234,17 @@ def longest_test_interval(
             )
         before = now
     return math.exp(scipy.optimize.brentq(excess, low, high, xtol=1e-10) - 2e-10)
+
+
+def _retested(node: Node, interval: float) -> tuple[str, object]:
+    """The path and the value that give the part this interval."""
+    tests = node.behaviour.tests
+    if len(tests) > 1 or any(test.duration for test in tests):
+        raise UnsupportedError(
+            f"{node!r} has several tests, or one that takes time, so a shorter interval need not "
+            "be better; sweep the interval of one of its tests"
+        )
+    if not tests:
+        return f"{node.key}.test_interval", interval
+    offset = interval * tests[0].offset / tests[0].interval
+    return f"{node.key}.tests", [replace(tests[0], interval=interval, offset=offset)]

@@ -9,12 +9,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rbd.errors import REFUSALS, RbdError
+from rbd.errors import REFUSALS, RbdError, UnsupportedError
 from rbd.exact.importance import Importance
 from rbd.markov.chain import SteadyState
 from rbd.model.gates import Question
+from rbd.model.validation import never_mended
+from rbd.model.verdicts import BAND_ALONE, has_costs, hours_in
 from rbd.simulation import figures
-from rbd.simulation.estimated import EstimatedLife, EstimatedSteadyState, Progress
+from rbd.simulation.estimated import EstimatedLife, Progress
 from rbd.simulation.intervals import Estimate
 from rbd.studies.attempts import PATIENCE, PATIENCE_WITHOUT_REPAIR, Attempts
 from rbd.studies.findings import Life, Note, Section, Summary, Topic, value_of
@@ -40,11 +42,14 @@ def summarise(
     """
     work = _Work(system, times, exact)
     stages: dict[Topic, Callable[[], None]] = {
+        Topic.SAFETY: work.safety,
         Topic.WITHOUT_REPAIR: partial(work.life, repair=False),
         Topic.WITH_REPAIR: partial(work.life, repair=True),
         Topic.LIFE: lambda: None,
         Topic.AVAILABILITY: work.availability,
         Topic.STEADY_STATE: work.steady_state,
+        Topic.COSTS: work.costs,
+        Topic.STOCKS: work.stocks,
         Topic.WEAK_POINTS: work.weak_points,
         Topic.WEAK_POINTS_WITH_REPAIR: work.weak_points_with_repair,
     }
@@ -143,18 +148,60 @@ class _Work:
         self._keep(None, estimated, "mean_unavailability")
 
     def steady_state(self) -> None:
-        def is_useful(estimated: EstimatedSteadyState) -> bool:
-            low, high = estimated.unavailability.interval
-            return bool(high < 1.5 * low)
-
         self.summary.steady_state, estimated = self._attempts.solve(
             "the steady state",
             Question.AVAILABILITY,
             self._system.steady_state,
             partial(figures.long_run, self._structure),
-            is_useful=is_useful,
+            is_useful=lambda found: _is_narrow(found.unavailability),
         )
         self._keep("steady_state", estimated, *(figure.name for figure in fields(SteadyState)))
+
+    def safety(self) -> None:
+        structure, summary, mission = self._structure, self.summary, None
+        if not any(node.proof_tests or node.behaviour.detected for node in structure.components):
+            return
+        try:
+            hours_in(structure)
+        except UnsupportedError as error:
+            summary.notes.append(Note(f"There are no safety figures: {error}."))
+            return
+        if part := never_mended(structure):
+            mission = summary.safety_until = float(self._times[-1])
+            if not mission:
+                return
+            summary.notes.append(
+                Note(
+                    f"Some failures of {part!r} are never found and mended, so the safety figures "
+                    "are for a mission from new, and grow with its length."
+                )
+            )
+        summary.safety, estimated = self._attempts.solve(
+            "the safety figures",
+            Question.AVAILABILITY,
+            partial(self._system.safety, mission),
+            partial(figures.safety, structure, mission),
+            is_useful=lambda found: _is_narrow(found["pfd"]),
+        )
+        self._keep_whole("safety", estimated)
+        summary.notes.append(Note(BAND_ALONE))
+
+    def costs(self) -> None:
+        if has_costs(self._structure):
+            estimate = partial(figures.cost_rates, self._structure)
+            self.summary.costs, estimated = self._attempts.solve(
+                "the costs", Question.AVAILABILITY, self._system.cost_breakdown, estimate
+            )
+            self._keep_whole("costs", estimated)
+
+    def stocks(self) -> None:
+        if self._structure.stocks:
+            estimate = partial(figures.stock_services, self._structure)
+            services, estimated = self._attempts.solve(
+                "the stocks", Question.AVAILABILITY, self._system.stock_service, estimate
+            )
+            self.summary.stocks = services or {}
+            self._keep_whole("stocks", estimated)
 
     def weak_points(self) -> None:
         summary = self.summary
@@ -216,6 +263,9 @@ class _Work:
             name, question, ranked, estimate, is_useful=is_useful
         )
         setattr(self.summary, key, exact or {})
+        self._keep_whole(key, estimated)
+
+    def _keep_whole(self, key: str, estimated: object) -> None:
         if estimated:
             self.summary.simulated[key] = estimated
 
@@ -224,6 +274,11 @@ class _Work:
         if found:
             simulated = self.summary.simulated
             (simulated if key is None else simulated.setdefault(key, {})).update(found)
+
+
+def _is_narrow(estimate: Estimate) -> bool:
+    low, high = estimate.interval
+    return bool(high < 1.5 * low)
 
 
 def _leaders(importance: Importance) -> dict[str, dict[str, float]]:
@@ -257,7 +312,7 @@ def _round_times(system: System, end: float) -> Array:
         laws = [node.behaviour.life for node in components[:100]]
         lives = [law.life(0.9) for law in laws if law.axis != "none"]
         end = float(np.median([life for life in lives if 0 < life < math.inf] or [1.0]))
-    if intervals := [node.test_interval for node in components if node.test_interval]:
+    if intervals := [test.interval for node in components for test in node.proof_tests]:
         end = min(end, 10 * max(intervals))
     power = 10.0 ** math.floor(math.log10(end / 10))
     step = next(step * power for step in (1, 2, 2.5, 5, 10) if end / (step * power) <= 10)

@@ -1,0 +1,175 @@
+"""The figures by which equipment is judged: safety, cost, and the service of its stocks."""
+
+import math
+from dataclasses import dataclass, fields
+
+from rbd.errors import UnsupportedError
+from rbd.model.structure import Structure
+from rbd.model.upkeep import ProofTest
+from rbd.numerics.schedule import Beat
+from rbd.results import Result, Table
+
+BAND_ALONE = (
+    "A SIL band is the probability requirement of IEC 61508 alone. A safety integrity level also "
+    "needs hardware fault tolerance and systematic capability, which are not judged here."
+)
+
+
+@dataclass(frozen=True)
+class Safety(Result):
+    """The figures of a safety function, as IEC 61508 asks for them.
+
+    A band is only the standard's requirement on the probability. It is not a claim to that SIL.
+
+    Attributes
+    ----------
+    pfd
+        PFDavg: the mean over time of the chance of being down, tests and planned stops included.
+    pfh, pfh_all
+        The mean number of outages in an hour that begin with a failure. ``pfh`` leaves out those
+        that begin with a detected one, which trips the plant.
+    pfd_sil, pfh_sil
+        The band that ``pfd`` meets in low demand, and ``pfh`` in high demand: 1 to 4, or else 0.
+    """
+
+    pfd: float
+    pfh: float
+    pfh_all: float
+    pfd_sil: int
+    pfh_sil: int
+
+    @classmethod
+    def of(cls, pfd: float, pfh: float, pfh_all: float) -> "Safety":
+        return cls(pfd, pfh, pfh_all, pfd_band(pfd), pfh_band(pfh))
+
+    def table(self) -> Table:
+        rows = [
+            ("PFDavg", self.pfd, band_text(self.pfd_sil)),
+            ("PFH (per h)", self.pfh, band_text(self.pfh_sil)),
+            ("the same with detected failures", self.pfh_all, ""),
+        ]
+        return Table(("figure", "value", "band"), rows)
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}\n{BAND_ALONE}"
+
+
+def pfd_band(pfd: float) -> int:
+    return sum(pfd < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4))
+
+
+def pfh_band(pfh: float) -> int:
+    return sum(pfh < limit for limit in (1e-5, 1e-6, 1e-7, 1e-8))
+
+
+def band_text(band: int) -> str:
+    return f"SIL {band}" if band else "none"
+
+
+_HOURS = {
+    **dict.fromkeys(("", "h", "hr", "hrs", "hour", "hours"), 1.0),
+    **dict.fromkeys(("s", "second", "seconds"), 1 / 3600),
+    **dict.fromkeys(("min", "minute", "minutes"), 1 / 60),
+    **dict.fromkeys(("d", "day", "days"), 24.0),
+    **dict.fromkeys(("week", "weeks"), 168.0),
+    **dict.fromkeys(("month", "months"), 730.0),
+    **dict.fromkeys(("y", "yr", "a", "year", "years"), 8760.0),
+}
+
+
+def hours_in(structure: Structure) -> float:
+    """How many hours the model's unit of time has. With no unit, it is taken to be the hour."""
+    unit = (structure.unit or "").casefold()
+    if unit not in _HOURS or structure.axis != "time":
+        raise UnsupportedError(
+            f"PFH is per hour, but {structure.root!r} is in {structure.unit or structure.axis}; "
+            "state it in hours, days or years"
+        )
+    return _HOURS[unit]
+
+
+@dataclass(frozen=True)
+class CostRates(Result):
+    """The long-run cost per unit of time, by what it is spent on.
+
+    Attributes
+    ----------
+    failures, planned, tests
+        From the ``Costs`` of the parts.
+    downtime
+        The system's ``downtime_cost`` times its unavailability, planned stops included.
+    total
+        Their sum.
+    """
+
+    failures: float
+    planned: float
+    tests: float
+    downtime: float
+    total: float
+
+    def table(self) -> Table:
+        rows = [(field.name, getattr(self, field.name)) for field in fields(self)]
+        return Table(("cost", "per unit of time"), rows)
+
+
+def cost_of_tests(structure: Structure, horizon: float | None = None) -> float:
+    """Up to the horizon, or with none per unit of time. Tests are made in any state of the part."""
+
+    def count(test: ProofTest) -> float:
+        interval, offset = Beat.of(test.interval, test.offset)
+        if horizon is None:
+            return 1 / interval
+        return math.floor((horizon * (1 + 1e-15) - offset) / interval) + (offset > 0)
+
+    return math.fsum(
+        node.copies_within() * node.behaviour.costs.test * count(test)
+        for node in structure.apart.components
+        if node.behaviour.costs
+        for test in node.proof_tests
+    )
+
+
+def has_costs(structure: Structure) -> bool:
+    parts = any(node.behaviour.costs for node in structure.components)
+    return parts or any(system.policy.downtime_cost for system in structure.systems)
+
+
+def downtime_cost(structure: Structure) -> float:
+    """That of the outermost system, or of one that is all there is in it."""
+    total, node = 0.0, structure.root
+    outer = []
+    while node.is_system:
+        total += node.policy.downtime_cost
+        outer.append(node)
+        node = node.members[0]
+    for system in structure.systems:
+        if system.policy.downtime_cost and system not in outer:
+            raise UnsupportedError(
+                f"{system!r} has a downtime_cost, but is inside a larger system, whose own "
+                "downtime is what costs; give it to the outermost system"
+            )
+    return total
+
+
+@dataclass(frozen=True)
+class StockService(Result):
+    """How well a stock serves in the long run. Its two measures are about one spare apart.
+
+    Attributes
+    ----------
+    nobody_waits
+        The share of time for which no repair waits for a spare.
+    fill_rate
+        The share of demands that find a spare on the shelf.
+    demand_rate
+        The spares that are asked for per unit of time.
+    """
+
+    nobody_waits: float
+    fill_rate: float
+    demand_rate: float
+
+    def table(self) -> Table:
+        rows = [(name.replace("_", " "), value) for name, value in vars(self).items()]
+        return Table(("figure", "value"), rows)

@@ -1,0 +1,171 @@
+"""Compiled: new lives, planned stops, deliveries of spares, and failures to start."""
+
+from typing import Any
+
+import numpy as np
+
+from rbd.numerics.compiled import inlined, subroutine
+from rbd.simulation import groups, parts, shocks
+from rbd.simulation.calendar import along, draw, next_beat, sample, schedule, uniform
+from rbd.simulation.records import (
+    AT_ONCE,
+    AWAITING,
+    DEAD,
+    DIRTY,
+    EVENT_WORK,
+    HIDDEN,
+    IN_REPAIR,
+    NONE,
+    PLANNED,
+    SCAN_WORK,
+    STARTING,
+    STOPPED,
+    UNDETECTED,
+    WAITING,
+    WORKING,
+    Program,
+)
+
+_EARLY = 1 - 5e-16  # as a test is, but less so: tests that fall with a planned stop come first
+_MOST_TRIES = 200
+
+
+@inlined
+def renew(part: Any, run: Any, program: Program, calendar: Any) -> float:
+    """Begin a life, and return the time of the part's next event."""
+    if part.has_upkeep:
+        plan_block(part, run)
+    if part.has_upkeep and part.virtual:
+        times, hazards = program.hazards[part.hazards, 0], program.hazards[part.hazards, 1]
+        gain = -np.log1p(-uniform(draw(part, run))) / part.share
+        life = along(hazards, times, along(times, hazards, part.virtual) + gain) - part.virtual
+    else:
+        life = sample(part.life, draw(part, run), program.cubics, program.fine)
+    time = parts.begin_life(part, max(life, 0.0), 0.0, run.now)
+    if part.partner != NONE:
+        shocks.renew(part, run, program, calendar)
+    return time
+
+
+@subroutine
+def plan_block(part: Any, run: Any) -> None:
+    if part.block:
+        part.block_at = _EARLY * next_beat(part.block, part.block_offset, run, True)
+
+
+@subroutine
+def first_life(part: Any, run: Any, program: Program) -> float:
+    """In a run for the long run, a part that is replaced by age is met at a random age."""
+    part.virtual = part.first_age if part.kijima else 0.0
+    plan_block(part, run)
+    for _ in range(_MOST_TRIES if run.start and part.is_maintained and not part.block else 0):
+        age = part.replace_at * uniform(draw(part, run))
+        life = sample(part.life, draw(part, run), program.cubics, program.fine)
+        if life > age:
+            return parts.begin_life(part, life - age, age, 0.0)
+    life = sample(part.first_life, draw(part, run), program.cubics, program.fine)
+    return parts.begin_life(part, life, part.first_age, 0.0)
+
+
+@subroutine
+def replace(part: Any, run: Any, program: Program, calendar: Any, dirty: Any) -> tuple[float, int]:
+    """A planned replacement is due: the time of the part's next event, and whether it is made."""
+    items, lists = program.items, program.lists
+    if not part.is_maintained:
+        part.virtual = 0.0
+        return renew(part, run, program, calendar), 1
+    for place in range(part.reach, part.reach_end):
+        if items[lists[place]].state in (WAITING, IN_REPAIR, AWAITING):
+            return _pass_over(part, run, items), 0
+    if run.now >= run.start:
+        run.planned_cost += part.planned_cost
+    if part.stop.table == AT_ONCE:
+        renew_others(part, run, program, calendar, dirty, True)
+        return renew(part, run, program, calendar), 1
+    for place in range(part.reach, part.reach_end):
+        if items[lists[place]].state != DEAD:
+            items[lists[place]].state = STOPPED
+            schedule(calendar, lists[place], np.inf)
+    part.state, run.why = STOPPED, PLANNED
+    return run.now + sample(part.stop, draw(part, run), program.cubics, program.fine), 1
+
+
+@subroutine
+def _pass_over(part: Any, run: Any, items: Any) -> float:
+    """The part is known to be down by another mode. If it goes by age, that repair renews it."""
+    plan_block(part, run)
+    if part.state == HIDDEN:
+        part.due = part.block_at
+        return parts.time_found(part, run, items)
+    if not part.block:
+        return np.inf
+    part.left, part.since = part.left - (run.now - part.since) * part.speed, run.now
+    return parts.end_of_life(part, run.now)
+
+
+@subroutine
+def renew_others(
+    part: Any, run: Any, program: Program, calendar: Any, dirty: Any, as_new: bool
+) -> None:
+    """The part's other failure modes, when it is replaced whole."""
+    items, edges, lists = program.items, program.edges, program.lists
+    part.virtual *= not as_new
+    for place in range(part.reach, part.reach_end):
+        other = items[lists[place]]
+        if other.state in (WORKING, HIDDEN, STOPPED):
+            run.work += EVENT_WORK
+            if other.state == WORKING:
+                parts.end_run(other, run)
+            other.virtual *= not as_new
+            schedule(calendar, lists[place], renew(other, run, program, calendar))
+            if not other.up:
+                groups.set_up(lists[place], 1, run, items, edges, lists, dirty)
+
+
+@subroutine
+def next_test(stop: Any, run: Any) -> float:
+    return _EARLY * next_beat(stop.interval, stop.offset, run, True) if stop.duration else np.inf
+
+
+@subroutine
+def begin_or_end_test(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -> None:
+    stop = program.items[number]
+    run.why = PLANNED if stop.up else UNDETECTED
+    schedule(calendar, number, run.now + stop.duration if stop.up else next_test(stop, run))
+    groups.set_up(number, 1 - stop.up, run, program.items, program.edges, program.lists, dirty)
+
+
+@subroutine
+def deliver(number: int, run: Any, program: Program, calendar: Any) -> None:
+    """An order arrives, and goes to the part that has waited longest, or onto the shelf."""
+    items, _, subsystems, lists, cubics, fine, _, _ = program
+    items[number].state, stock, first = DEAD, items[items[number].stock], NONE
+    schedule(calendar, number, np.inf)
+    stock.count -= 1
+    if stock.count < stock.required:
+        return
+    if stock.count == stock.required:
+        stock.waited += max(run.now - stock.since, 0.0)
+    run.work += SCAN_WORK * (stock.reach_end - stock.reach)
+    for place in range(stock.reach, stock.reach_end):
+        part = items[lists[place]]
+        if part.state == AWAITING and (first == NONE or part.ticket < items[first].ticket):
+            first = lists[place]
+    time = parts.begin_repair(first, run, items, subsystems, lists, calendar, cubics, fine)
+    schedule(calendar, first, time)
+
+
+@subroutine
+def fail_to_start(run: Any, program: Program, calendar: Any, scratch: Any) -> None:
+    items, edges, subsystems, lists, cubics, fine, _, _ = program
+    run.why = UNDETECTED if run.why == PLANNED else run.why
+    while run.starting:
+        run.starting -= 1
+        number = scratch[STARTING, run.starting]
+        if items[number].state == WORKING:
+            run.work += EVENT_WORK
+            time = parts.after_failure(
+                number, run, items, subsystems, lists, calendar, cubics, fine
+            )
+            schedule(calendar, number, time)
+            groups.set_up(number, 0, run, items, edges, lists, scratch[DIRTY])
