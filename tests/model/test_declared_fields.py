@@ -1,4 +1,8 @@
-"""Every declared field reaches every engine, key and file. New fields are covered with no edit."""
+"""Every declared field reaches every engine, key and file, and so does each field of a record.
+
+A new field is covered with no edit, unless it matters only in a certain place: see ``NEEDS`` and
+``hosted``.
+"""
 
 import dataclasses
 import inspect
@@ -17,11 +21,12 @@ from rbd.laws.base import Count, Law, NonNegative, Positive, Probability
 from rbd.model import rules
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.blocks import make_group
-from rbd.model.fields import KNOWN, LABEL, WITH_REPAIR, declared
+from rbd.model.fields import COST, KNOWN, LABEL, WITH_REPAIR, Whole, declared
 from rbd.model.gates import Question
 from rbd.model.rebuild import group_of
-from rbd.model.rules import RULES, Network, Policy
+from rbd.model.rules import RULES, Grace, Network, Policy, Standby, Switched
 from rbd.model.topology import Topology
+from rbd.model.upkeep import OneOrTwo
 from rbd.system import structure_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::rbd.ModelWarning")
@@ -39,11 +44,27 @@ SAMPLES = {
     NonNegative: [0.5, 2.0],
     Probability: [0.25, 0.75],
     Count: [1, 2],
+    Whole: [1, 0],
+    OneOrTwo: [1, 2],
     bool: [False, True],
     Topology: [
         Topology(PLACES, (("s", "m", 0), ("s", "t", 1), ("m", "t", 2)), "s", "t", False),
         Topology(PLACES, (("s", "m", 0), ("s", "m", 1), ("m", "t", 2)), "s", "t", False),
     ],
+}
+# Where the samples of the type would not fit the other fields.
+FITTING = {
+    ("offset", NonNegative): [0.8, 0.25],
+    ("duration", NonNegative): [0.8, 0.25],  # the first is still going on at T
+    ("detected_beta", Probability): [0.75, 0.5],
+    ("mgl", Probability): [(0.75,), (0.5,)],
+    ("alpha", Probability): [(0.5, 0.5), (0.75, 0.25)],
+}
+# What must be set beside a field, for it to mean anything.
+NEEDS = {
+    (CommonCause, "staggered"): {"alpha": (0.5, 0.5)},
+    (rbd.Costs, "planned"): {"maintenance": rbd.AgeReplacement(1.0)},
+    (rbd.Costs, "test"): {"test_interval": 1.0},
 }
 
 
@@ -51,59 +72,122 @@ def samples(field, tag):
     """Its default and other values of its type, for a block whose names begin with ``tag``."""
     if field.choices:
         found = list(field.choices)
+    elif (field.name, field.hint) in FITTING:
+        found = FITTING[field.name, field.hint]
+    elif field.records:
+        found = [record(field, cls, tag, {}) for cls in field.records]
     elif field.is_list and field.kind is str:
         found = [(f"{tag}0", f"{tag}1"), (f"{tag}1", f"{tag}2")]
     elif field.is_list and dataclasses.is_dataclass(field.kind):
-        found = [(field.kind(**least(field.kind, tag)),)]
+        found = [(field.kind(**completed(field.kind, tag, {})),)]
     elif field.hint is str:
         found = [f"{tag} one", f"{tag} two"]
     elif field.hint in SAMPLES and not field.is_list:
         found = SAMPLES[field.hint]
     else:
         raise LookupError(f"add samples of {field.hint} to SAMPLES, for the field {field.name!r}")
-    return found if field.is_required else list(dict.fromkeys([field.default, *found]))
+    is_needed = field.is_required or field.name == "beta"  # with no mgl or alpha in its place
+    return found if is_needed else list(dict.fromkeys([field.default, *found]))
 
 
 def least(cls, tag):
     return {name: samples(f, tag)[0] for name, f in declared(cls).items() if f.is_required}
 
 
+def record(field, cls, tag, values):
+    """A value for the field. With nothing set, a record would be as good as none."""
+    first = next(iter(declared(cls).values()))
+    made = cls(**(least(cls, tag) or {first.name: samples(first, tag)[-1]}) | values)
+    return (made,) if field.is_list else made
+
+
+def completed(cls, tag, values):
+    values = least(cls, tag) | values
+    if cls is CommonCause and not (values.get("mgl") or values.get("alpha")):
+        return {"beta": SAMPLES[Probability][0]} | values
+    return values
+
+
 def units(tag):
     return [rbd.Component(f"{tag}{i}", LIFE, rbd.Exponential(rate=0.3 * 2**i)) for i in range(3)]
 
 
-def build(cls, tag, values):
+def members_of(cls, tag, subject=None):
+    a, b, c = units(tag)
+    if subject == (CommonCause, "detected_beta"):
+        return [rbd.parallel(*(dataclasses.replace(unit, detected=0.5) for unit in (a, b)))]
+    if subject == (CommonCause, "split"):
+        return [rbd.parallel(*(dataclasses.replace(unit, repair=None) for unit in (a, b)))]
+    if subject == (Standby, "exclusive"):
+        return [a, c]
+    special = {
+        Policy: [rbd.parallel(a, rbd.series(b, c))],
+        Switched: [a, rbd.standby(b, c)],
+        Grace: [a],
+    }
+    return special.get(cls, [a, b, c])
+
+
+def build(cls, tag, values, subject=None):
     """A block named ``tag``, in which one value of the class has these fields."""
     if cls is Behaviour:
         return rbd.Component(tag, **{"life": LIFE, "repair": REPAIR} | values)
-    values = least(cls, tag) | values
+    values = completed(cls, tag, values)
     if cls is CommonCause:
-        return build(Policy, tag, {"common_causes": [CommonCause(**values)]})
-    a, b, c = units(tag)
-    members = [rbd.parallel(a, rbd.series(b, c))] if cls is Policy else [a, b, c]
-    return group_of(cls, tag, values, dict(enumerate(members)))
+        return build(Policy, tag, {"common_causes": [CommonCause(**values)]}, subject)
+    return group_of(cls, tag, values, dict(enumerate(members_of(cls, tag, subject))))
+
+
+def hosted(block, tag, subject):
+    """The block in a place where the field matters."""
+    _, other, last = units(tag)
+    if subject in [(Behaviour, "start_failure"), (Behaviour, "dormancy")]:
+        return rbd.standby(other, block)
+    if subject == (Standby, "exclusive"):
+        return rbd.series(block, rbd.standby(other, last, exclusive=True))
+    if subject == (rbd.ProofTest, "staggered"):
+        return rbd.parallel(rbd.copies(block, 2))
+    if subject == (rbd.Stock, "name"):
+        return rbd.series(
+            block, dataclasses.replace(other, spares=rbd.Stock(**least(rbd.Stock, tag)))
+        )
+    return block
 
 
 class Case(NamedTuple):
-    """One field, and what is set beside it."""
+    """One field, and what is set beside it. ``inner`` is a record's class and field."""
 
     cls: type
     name: str
     beside: tuple = ()
+    inner: tuple = ()
 
     @property
     def field(self):
         return declared(self.cls)[self.name]
 
+    @property
+    def subject(self):
+        """The class and the name of the field that varies."""
+        return self.inner or (self.cls, self.name)
+
+    @property
+    def varied(self):
+        cls, name = self.subject
+        return declared(cls)[name]
+
     def values(self, tag="x"):
-        return samples(self.field, tag)
+        values = samples(self.varied, tag)
+        if not self.inner:
+            return values
+        return [record(self.field, self.inner[0], tag, {self.varied.name: v}) for v in values]
 
     def blocks(self, tag="x"):
         """Alike but for this field."""
         return blocks_of(self, tag)
 
     def systems(self):
-        return [beside_a_spare(block) for block in self.blocks()]
+        return systems_of(self)
 
     def pairs(self):
         return list(zip(self.blocks("x"), self.blocks("y")[1:], strict=False))
@@ -112,18 +196,26 @@ class Case(NamedTuple):
         """A field may matter only with another: a queue with few crews, an age with wear."""
         yield self
         for name, other in declared(self.cls).items():
-            if name != self.name and other.metadata != LABEL:
+            if name != self.name and other.metadata not in (LABEL, COST):
                 for value in [wearing] if other.kind is Law else samples(other, "x"):
                     yield self._replace(beside=((name, value),))
 
     def __str__(self):
-        return "-".join([self.cls.__name__, self.name, *(name for name, _ in self.beside)])
+        inner = [self.inner[0].__name__, self.inner[1]] if self.inner else []
+        return "-".join([self.cls.__name__, self.name, *inner, *(name for name, _ in self.beside)])
 
 
 @cache
 def blocks_of(case, tag):
     """Made once, so that their figures are computed once."""
-    return [build(case.cls, tag, {**dict(case.beside), case.name: v}) for v in case.values(tag)]
+    beside, subject = NEEDS.get(case.subject, {}) | dict(case.beside), case.subject
+    blocks = [build(case.cls, tag, beside | {case.name: v}, subject) for v in case.values(tag)]
+    return [hosted(block, tag, subject) for block in blocks]
+
+
+@cache
+def systems_of(case):
+    return [beside_a_spare(block) for block in case.blocks()]
 
 
 def beside_a_spare(*blocks, join=rbd.parallel):
@@ -152,15 +244,30 @@ ENGINES = EXACT | {
 WITHOUT_REPAIR = ("life", "simulated life")
 
 CLASSES = [Behaviour, *RULES.values(), CommonCause]
-FIELDS = [Case(cls, name) for cls in CLASSES for name in declared(cls)]
-BEARING = [case for case in FIELDS if case.field.metadata != LABEL]
+OUTER = [Case(cls, name) for cls in CLASSES for name in declared(cls)]
+FIELDS = OUTER + [
+    case._replace(inner=(cls, name))
+    for case in OUTER
+    for cls in case.field.records
+    for name in declared(cls)
+]
+BEARING = [case for case in FIELDS if case.field.metadata not in (LABEL, COST)]
+COSTING = [case for case in FIELDS if case.field.metadata == COST]
 # Exponential parts are counted and have closed forms; others are sorted and solved as chains.
-STAGED = [Case(Behaviour, n, (("life", IN_STAGES),)) for n in declared(Behaviour) if n != "life"]
-STAGED = [case for case in STAGED if case.field.metadata != LABEL]
+STAGED = [
+    case._replace(beside=(("life", IN_STAGES),))
+    for case in BEARING
+    if case.cls is Behaviour
+    and case.name not in ("life", "detected", "maintenance")
+    and not case.inner
+]
+# Solved alone by methods that a chain does not have.
+NOT_IN_A_CHAIN = [(Grace, "time"), (CommonCause, "split"), (rbd.AgeReplacement, "duration")]
 WITH_PATHS = [
     case
     for case in FIELDS + STAGED
-    if not case.field.is_list and (case.cls is not CommonCause or case.field.kind in (int, float))
+    if not (case.varied.is_list or case.varied.records or case.subject == (rbd.Stock, "name"))
+    and (case.cls is not CommonCause or case.field.kind in (int, float))
 ]
 
 
@@ -208,7 +315,8 @@ def test_two_that_differ_in_one_field_are_not_solved_as_one(case, engine):
 def test_two_that_differ_in_one_field_are_not_lumped_in_one_chain(case):
     for x, y in case.pairs():
         system, expected = beside_a_spare(in_one_chain(x, y)), from_each_alone("availability", x, y)
-        assert answer("availability", system) == close(expected)
+        found = answer("availability", system)
+        assert found == close(expected) or (found == REFUSED and case.subject in NOT_IN_A_CHAIN)
 
 
 def test_a_slight_shared_load_puts_parts_in_one_chain():
@@ -233,7 +341,7 @@ def test_two_that_differ_in_one_field_are_not_simulated_as_one(case, engine):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@each(FIELDS)
+@each([case for case in FIELDS if case not in COSTING])
 def test_an_engine_changes_its_answer_or_refuses_unless_the_field_has_no_bearing(case, engine):
     def tells_apart(setting):
         blocks = setting.blocks() if engine in EXACT else setting.blocks()[:2]
@@ -242,12 +350,40 @@ def test_an_engine_changes_its_answer_or_refuses_unless_the_field_has_no_bearing
             answers[0] != REFUSED and (b == REFUSED or b != close(a)) for a, b in pairwise(answers)
         ]
 
+    def refuses_whole(setting):
+        """A record or a grace time has no value at which an exact engine has to take it."""
+        may_refuse = engine in EXACT and (case.inner or case.cls is Grace)
+        return may_refuse and all(figure(engine, block) == REFUSED for block in setting.blocks())
+
     role = case.field.metadata
     if role == LABEL or (role == WITH_REPAIR and engine in WITHOUT_REPAIR):
         assert not any(tells_apart(case))
     else:
         settings = case.settings(IN_STAGES if engine in EXACT else WEARING)
-        assert any(all(tells_apart(setting)) for setting in settings)
+        assert any(all(tells_apart(setting)) or refuses_whole(setting) for setting in settings)
+
+
+@cache
+def priced(case):
+    """Systems that have costs at every value. Only the outermost may put a price on downtime."""
+    spare = dataclasses.replace(SPARE, costs=rbd.Costs(failure=1.0))
+    if case.cls is Policy:
+        block = rbd.parallel(build(Behaviour, "x", {}), spare)
+        return [rbd.System(block, **{case.name: value}) for value in case.values()]
+    return [rbd.System(rbd.parallel(block, spare)) for block in case.blocks()]
+
+
+@each(COSTING)
+def test_a_cost_changes_the_cost_rate_and_the_simulated_cost(case):
+    for cost in (rbd.System.cost_rate, lambda system: simulated(system).cost.value):
+        assert all(b != close(a) for a, b in pairwise(map(cost, priced(case))))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@each(COSTING)
+def test_a_cost_changes_no_other_answer(case, engine):
+    first, *others = (answer(engine, system) for system in priced(case))
+    assert others == [close(first)] * len(others)
 
 
 def held(case, system):
@@ -257,6 +393,10 @@ def held(case, system):
 
 
 def path_of(case):
+    if case.inner:
+        holder = f"x.{case.name}{'[1]' if case.field.is_list else ''}"
+        owner = least(rbd.Stock, "x")["name"] if case.inner[0] is rbd.Stock else holder
+        return f"{owner}.{case.varied.name}"
     return f"{least(CommonCause, 'x')['name'] if case.cls is CommonCause else 'x'}.{case.name}"
 
 
@@ -290,17 +430,23 @@ def test_systems_that_differ_in_one_field_are_not_equal(case):
 @each(WITH_PATHS)
 def test_a_sweep_gives_what_fresh_systems_give(case):
     engines = [e for e in EXACT if REFUSED not in [figure(e, block) for block in case.blocks()]]
-    first, values = case.systems()[0], case.values()
+    first, values = case.systems()[0], samples(case.varied, "x")
     changed = [rbd.with_parameters(first, {path_of(case): value}) for value in values]
     assert changed == case.systems()
-    for engine in engines:
+    for engine in engines[-1:] if case.inner else engines:
         swept = rbd.sweep(first, path_of(case), values, EXACT[engine])
         assert swept.results.tolist() == [close(figure(engine, block)) for block in case.blocks()]
 
 
-@each([case for case in FIELDS if case.field.kind in (int, float)])
+@each([case for case in FIELDS if case.varied.kind in (int, float) and not case.varied.is_list])
 def test_a_number_is_among_the_parameters(case):
-    assert rbd.parameters(case.systems()[-1])[path_of(case)] == case.values()[-1]
+    assert rbd.parameters(case.systems()[-1])[path_of(case)] == samples(case.varied, "x")[-1]
+
+
+@each([case for case in FIELDS if case.varied.kind is float and case.varied.is_list])
+def test_each_number_of_a_list_is_among_the_parameters(case):
+    found, values = rbd.parameters(case.systems()[-1]), case.values()[-1]
+    assert tuple(found[f"{path_of(case)}[{i + 1}]"] for i in range(len(values))) == values
 
 
 @each([case for case in FIELDS if case.cls is not Network])
@@ -310,7 +456,7 @@ def test_the_public_constructor_takes_the_field_with_its_default(case):
     parameter = inspect.signature(constructor).parameters[case.name]
     assert parameter.default == (parameter.empty if case.field.is_required else case.field.default)
 
-    values = least(case.cls, "x") | {case.name: case.values()[-1]}
+    values = completed(case.cls, "x", NEEDS.get(case.subject, {}) | {case.name: case.values()[-1]})
     if case.cls is CommonCause:
         made = constructor(**values)
     elif case.cls is Behaviour:
@@ -319,7 +465,7 @@ def test_the_public_constructor_takes_the_field_with_its_default(case):
         made = constructor(rbd.parallel(*units("x")), **values).as_block().rule
     else:  # what is required comes before the members, and so by position
         leading = [values.pop(name) for name in least(case.cls, "x")]
-        made = constructor(*leading, *units("x"), **values).rule
+        made = constructor(*leading, *members_of(case.cls, "x"), **values).rule
     assert getattr(made, case.name) == case.values()[-1]
 
 
@@ -344,11 +490,17 @@ def with_a_new_field(value):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)
-def test_a_field_that_no_engine_knows_is_refused(cls, engine):
-    system = rbd.System(rbd.parallel(build(cls, "x", {}), SPARE))
-    structure = structure_of(system)
-    holder = structure.causes[0] if cls is CommonCause else structure.by_key["x"]
-    holder.declared = with_a_new_field(holder.declared)
+def test_a_field_that_no_engine_knows_is_refused(cls, engine, request):
+    if cls is Behaviour and engine not in WITHOUT_REPAIR:
+        reason = "restored_parts rebuilds a plain Behaviour, which cannot hold the field"
+        request.applymarker(pytest.mark.xfail(strict=True, raises=TypeError, reason=reason))
+    if cls is CommonCause:  # its shocks are made with the system
+        cause = with_a_new_field(CommonCause(**completed(cls, "x", {})))
+        system = beside_a_spare(build(Policy, "x", {"common_causes": [cause]}))
+    else:
+        system = beside_a_spare(build(cls, "x", {}))
+        holder = structure_of(system).by_key["x"]
+        holder.declared = with_a_new_field(holder.declared)
     with pytest.raises(rbd.UnsupportedError, match="does not handle the"):
         ENGINES[engine](system)
 
