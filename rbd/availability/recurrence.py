@@ -24,7 +24,10 @@ _MOST_PANELS = 50_000
 class Recurrence:
     """Times count from the end of the first life's delay. ``rate`` reaches as far as was asked."""
 
-    def __init__(self, first: Duration, cycle: Duration, finest: float, what: str) -> None:
+    def __init__(
+        self, first: Duration, cycle: Duration, finest: float, what: str, floor: float = RATE_FLOOR
+    ) -> None:
+        self._floor = floor
         self._first, self._cycle, self._what = first, cycle, what
         # A life that may end at once makes failures that come at fixed times.
         repeats = math.ceil(math.log(1e-14) / math.log(cycle.atom)) if cycle.atom else 1
@@ -82,7 +85,7 @@ class Recurrence:
     def _start(self, finest: float) -> float:
         """A time until which later failures are nothing beside the first."""
         times = panels.geometric(finest, max(self._cycle.delay + self._cycle_peak, 2 * finest))
-        shows = self._forcing(times) > 1e-12 * self._first.density.at(times) + RATE_FLOOR
+        shows = self._forcing(times) > 1e-12 * self._first.density.at(times) + self._floor
         return float(times[max(int(np.argmax(np.r_[shows, True])) - 1, 0)])
 
     def _next_stop(self, low: float) -> float:
@@ -112,6 +115,6 @@ class Recurrence:
         coefficients = np.linalg.solve(panels.AT_NODES - own, known).astype(float)
         values = panels.AT_NODES @ coefficients
         # An error counts beside the rate of all failures, the first included.
-        floor = max(1e-10 * (values + self._first.density.at(t)).min(), RATE_FLOOR)
+        floor = max(1e-10 * (values + self._first.density.at(t)).min(), self._floor)
         fits = panels.is_fitted(coefficients[None, :, None], values[None, :, None], *ends, floor)
         return coefficients, bool(fits[0])

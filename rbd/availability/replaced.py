@@ -9,7 +9,8 @@ import numpy as np
 from rbd.availability import durations
 from rbd.availability.cycle import Cycle
 from rbd.availability.durations import Duration
-from rbd.availability.process import Process
+from rbd.availability.process import FAILURES, Process
+from rbd.availability.recurrence import Recurrence
 from rbd.availability.renewal import Renewal
 from rbd.errors import UnsupportedError
 from rbd.laws.lifetime import JointLifetime, Lifetime
@@ -127,6 +128,12 @@ class AgeReplaced(Renewal):
             raise UnsupportedError(f"{self.title} is overdue for replacement; use simulate()")
         return self._first_round.length
 
+    @cached_property
+    def _recurrence(self) -> Recurrence:
+        # The first round is exact, and before its end the later ones are nothing beside it.
+        floor = 1e-12 * float(self._limit[FAILURES])
+        return Recurrence(self._first, self._length, self._cycle.finest, self._cycle.what, floor)
+
     @property
     def _length(self) -> Duration:
         return self._round.length
@@ -146,7 +153,9 @@ class AgeReplaced(Renewal):
         if (later := t > self._cycle.finest).any():
             for row, curve in enumerate(self._round.curves):
                 total = partial(self._recurrence.total, curve)
-                curves[row, later] += self._tabulated(str(row), total, t[later], floor=1e-20)
+                curves[row, later] += self._tabulated(
+                    str(row), total, t[later], 1e-12 * self._limit[row]
+                )
         return curves
 
 

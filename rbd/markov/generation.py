@@ -125,6 +125,7 @@ class _Search:
                 return self._all_combinations()
         before, after, chance = self.rules.start(self._check_size)
         batch = settle(self.rules, before, after)
+        self.rules.put_in_order(batch.states)
         start, chance = self._number(batch, is_start=True), chance[batch.origin] * batch.chance
         deadline = Deadline(f"generating the chain of {self.top!r}")
         batch_size = max(1, _BATCH_CELLS // (len(self.fields.sizes) * len(self.fields.parts) * 2))
@@ -154,6 +155,8 @@ class _Search:
             outcomes.append((test, np.arange(after.shape[1]), np.ones(after.shape[1]), after))
         for kind, which, rate, after in outcomes:
             batch = settle(self.rules, states[:, which], after)
+            if kind is None or self.rules.jumps_are_whole:
+                self.rules.put_in_order(batch.states)
             sources, weights = offset + which[batch.origin], rate[batch.origin] * batch.chance
             self.entries[kind].append((sources, self._number(batch), weights))
             for key in self._marks():

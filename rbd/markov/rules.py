@@ -50,7 +50,9 @@ class Rules:
             for subsystem in model.subsystems
             for cause, parts in subsystem.shocks.items()
         ]
-        self.jumps = [*self._findings(), *self._planned_stops()]
+        self.jumps = [*self._ends_of_tests(), *self._findings(), *self._planned_stops()]
+        # Else like members have jumps of their own, and must not trade places between them.
+        self.jumps_are_whole = len({beat for beat, _ in self.jumps}) == len(self.jumps)
         # Then each event moves one count by one, and the states are all the combinations.
         self.is_plain = len(fields.sizes) == len(model.parts) and not model.symmetries
 
@@ -135,13 +137,17 @@ class Rules:
         for beat, run in groupby(tested, itemgetter(0)):
             yield beat, partial(self._reveal, [part for _, part in run])
 
+    def _ends_of_tests(self) -> Iterator[Jump]:
+        for part in self.fields.parts:
+            for test in part.behaviour.tests if part.mode.is_test else ():
+                end = Beat.of(test.interval, test.offset + test.duration)
+                yield end, partial(self._resume, part)
+
     def _planned_stops(self) -> Iterator[Jump]:
         for part in self.fields.parts:
             if part.mode.is_test:
                 (test,) = part.behaviour.tests
                 yield Beat.of(test.interval, test.offset), partial(self._stop, part)
-                end = Beat.of(test.interval, test.offset + test.duration)
-                yield end, partial(self._resume, part)
             elif isinstance(plan := part.behaviour.maintenance, BlockReplacement):
                 yield Beat.of(plan.interval, plan.offset), partial(self._replace, part)
 

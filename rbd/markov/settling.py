@@ -22,7 +22,6 @@ def settle(rules: Rules, before: States, after: States) -> Batch:
             _follow(rules, before, batch)
         else:
             takeover.take_over(fields, batch)
-    rules.put_in_order(batch.states)
     return batch
 
 

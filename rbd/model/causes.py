@@ -5,6 +5,7 @@ Where it cannot be lifted out of copies, they are unfolded, since they all share
 """
 
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple, assert_never
 
 from rbd.errors import LimitError
@@ -28,6 +29,7 @@ def place_causes(top: Gate) -> Gate:
     unrepaired = (cause for gate in gates for cause in gate.causes if cause not in repaired)
     leaves = {cause: Gate(Shock(cause), cause.system) for cause in unrepaired}
 
+    @cache  # a unit that groups share must stay one
     def struck(gate: Gate, causes: frozenset[Cause]) -> Gate:
         ordered = [leaf for cause, leaf in leaves.items() if cause in causes]
         return all_of(gate.node, [gate, *ordered]) if causes else gate
@@ -65,7 +67,9 @@ def _fatal_to(gate: Gate, of_members: list[frozenset[Cause]]) -> frozenset[Cause
             # A shock changes the duty of parts that work elsewhere too, so it must stay inside.
             inside = (node for node in below(gate.node) if node is not gate.node)
             return frozenset() if common and any(len(n.parents) > 1 for n in inside) else common
-        case Network() | Switched() | Grace() | Part() | Shock():
+        case Switched():
+            return of_members[1]
+        case Network() | Grace() | Part() | Shock():
             return frozenset()
         case _:
             assert_never(rule)

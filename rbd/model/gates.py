@@ -104,7 +104,7 @@ class Gate:
     def part(self) -> Part:
         """A leaf as the engines follow it: a shock is then a part that is never repaired."""
         if isinstance(self.rule, Shock):
-            return Part(Behaviour(self.rule.cause.life))
+            return Part(Behaviour(self.rule.cause.life), owner=self.rule.cause.system)
         assert isinstance(self.rule, Part)
         return self.rule
 

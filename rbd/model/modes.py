@@ -120,7 +120,7 @@ def restored_parts(node: Node, behaviour: Behaviour, owner: Node | None) -> list
         }
         if is_hidden:
             changes["start_failure"] = 0.0
-        own = Behaviour(**base | changes)
+        own = type(behaviour)(**base | changes)
         if is_hidden and not (finders or behaviour.maintenance):
             own = without(own, WITH_REPAIR)
         inside = [s for s in _strikes(node, True) if s.band and _is_within(s.band, band)]

@@ -12,7 +12,7 @@ from rbd.limit import current_limits
 from rbd.model.behaviour import Behaviour
 from rbd.model.gates import Gate, Vote
 from rbd.model.modes import Mode
-from rbd.model.rules import Policy, Switched
+from rbd.model.rules import Policy, Standby, Switched
 from rbd.model.structure import Cause, Node
 from rbd.model.upkeep import Stock
 from rbd.support.walks import Call, unwind
@@ -100,7 +100,8 @@ class Unfolded:
     @cached_property
     def switches(self) -> dict[Item, Item]:
         """Of each standby group that has one."""
-        switched = (item for item in self.items if isinstance(item.gate.rule, Switched))
+        switched = [item for item in self.items if isinstance(item.gate.rule, Switched)]
+        assert all(isinstance(item.members[1].gate.rule, Standby) for item in switched)
         return {item.members[1]: item.members[0] for item in switched}
 
     @cached_property

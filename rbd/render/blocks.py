@@ -58,7 +58,7 @@ class _Place(NamedTuple):
     suffix: str = ""  # which copy it is, or how many it stands for
     frames: int = 0  # around it
     rows: int = 1  # of unfolded copies, one above another
-    is_outer: bool = True  # in no assembly, whose own parts are never repaired or coloured
+    is_outer: bool = True  # in no assembly, whose own parts are never coloured
 
 
 class _Builder:
@@ -93,7 +93,7 @@ class _Builder:
             return pieces.controlled(box, switch) if switch else box
         self._drawn.add(node)
         is_told_on_frame = isinstance(node.rule, Policy | Grace)
-        notes = words.rule_text(node, place.is_outer) if is_told_on_frame else ""
+        notes = words.rule_text(node) if is_told_on_frame else ""
         is_framed = node.name is not None or bool(place.suffix or notes)
         within = place._replace(suffix="", frames=place.frames + is_framed)
         inner: Piece = yield self._group(node, within, switch)
@@ -168,7 +168,7 @@ class _Builder:
                 whole = pieces.controlled(whole, switch) if switch else whole
             case _:
                 assert_never(rule)
-        caption = _small(words.rule_text(node, place.is_outer), 80)
+        caption = _small(words.rule_text(node), 80)
         return pieces.captioned(whole, caption) if caption else whole
 
     def _runs(self, group: Node) -> Iterator[tuple[Node, str, int]]:
@@ -202,7 +202,7 @@ class _Builder:
 
     def _notes(self, node: Node, place: _Place) -> list[str]:
         shared = ["shared: one part, drawn more than once"] if len(node.parents) > 1 else []
-        return words.component_notes(node, place.is_outer) + shared
+        return words.component_notes(node) + shared
 
     def _marked(
         self, node: Node, place: _Place, lines: list[Line]

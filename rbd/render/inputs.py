@@ -28,11 +28,11 @@ def _rows(
     """Each assembly's parts follow it. What is said of groups is added to ``rules``."""
     addresses, is_outer = Addresses(structure), not path
     for node in structure.nodes:
-        if node.members and (text := words.rule_text(node, is_outer)):
+        if node.members and (text := words.rule_text(node)):
             rules.append(f"{node!r}{'' if is_outer else f' in {path[:-1]}'}: {text}")
     for node in structure.components:
         address, count = path + addresses.label(node), copies * node.copies_within()
-        notes = [*words.component_notes(node, is_outer), *filter(None, [node.behaviour.state])]
+        notes = [*words.component_notes(node), *filter(None, [node.behaviour.state])]
         yield address, count, str(node.behaviour.life), "; ".join(notes)
         if inner := inside(node):
             yield from _rows(inner, f"{address}/", count, rules)
@@ -53,8 +53,8 @@ def assumptions_of(structure: Structure) -> Iterator[str]:
         )
     if any(isinstance(part.life, Assembly) for part in parts):
         yield (
-            "An assembly fails by its own parts, none of which is repaired by itself. If it is "
-            "restored, it is replaced whole."
+            "An assembly fails by its own parts, which until then are repaired if they can be. "
+            "If it is restored, it is replaced whole."
         )
     yield from _of_reserves([node.declared for node in nodes], structure, parts)
     if structure.is_repairable:

@@ -9,7 +9,7 @@ from rbd.laws.assembly import Assembly
 from rbd.laws.base import Law
 from rbd.laws.standard import Constant
 from rbd.model.behaviour import CommonCause
-from rbd.model.fields import WITH_REPAIR, Record, set_fields, without
+from rbd.model.fields import Record, set_fields
 from rbd.model.rules import (
     Grace,
     KOfN,
@@ -65,18 +65,18 @@ def law_text(law: Law, with_names: bool = True) -> str:
     return f"{type(law).__name__}({', '.join(values)})"
 
 
-def component_notes(node: Node, with_repair: bool = True) -> list[str]:
+def component_notes(node: Node) -> list[str]:
     """All that is said of a component but its life and its state."""
-    behaviour = node.behaviour if with_repair else without(node.behaviour, WITH_REPAIR)
+    behaviour = node.behaviour
     notes = _phrases(behaviour, "life", "state")
-    if isinstance(behaviour.life, Assembly) and behaviour.is_restored:
+    if isinstance(behaviour.life, Assembly) and behaviour.is_restored and not behaviour.imperfect:
         notes.insert(0, "replaced whole")
     return notes + [_cause_text(c) for c in dict.fromkeys(c.declared for c in node.causes)]
 
 
-def rule_text(node: Node, with_repair: bool = True) -> str:
+def rule_text(node: Node) -> str:
     """What a group's symbol does not show; empty if nothing."""
-    match rule := node.rule if with_repair else without(node.rule, WITH_REPAIR):
+    match rule := node.rule:
         case Series() | Parallel() | KOfN() | Network():
             return ", ".join(_phrases(rule, "k", "topology"))
         case LoadSharing():

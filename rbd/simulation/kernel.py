@@ -45,7 +45,7 @@ from rbd.simulation.records import (
     Workspace,
 )
 
-_TEST_CYCLES = 2**20
+_TEST_STEPS = 2**30
 
 
 @allocation_free
@@ -64,7 +64,9 @@ def run_blocks(
             delay = rules.stagger * uniform(random_bits(run))
             run.start, run.end = run.start + delay, run.end + delay
         if rules.test_cycle:
-            run.origin = _TEST_CYCLES * uniform(random_bits(run)) * rules.test_cycle
+            # On a binary grid, so that rounding does not part tests which fall together.
+            step = 2.0 ** np.floor(np.log2(rules.test_cycle) - 10)
+            run.origin = step * np.floor(_TEST_STEPS * uniform(random_bits(run)))
         _start(run, program, space)
         _follow(run, rules, program, space, sums)
         work += run.work + SCAN_WORK * outcome.size
@@ -183,7 +185,8 @@ def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums
         if part.kind != PART:
             _other_event(number, run, program, calendar, dirty)
             continue
-        if part.state <= HIDDEN and not (part.is_planned or run.now >= part.block_at):
+        is_due = part.is_planned or (part.state == WORKING and run.now >= part.block_at)
+        if part.state <= HIDDEN and not is_due:
             time = parts.after_failure(
                 number, run, items, subsystems, lists, calendar, cubics, fine
             )

@@ -121,7 +121,10 @@ class Memory:
         kinds, rates = self.outages.kinds[inside], self._usual[1, units]
         starts_on_duty = np.arange(len(units)) < required
         figures = np.where(starts_on_duty, self._usual[:, units], self._fresh[:, units])
-        paces = (rates + _calls(required, *figures))[required:]
+        # A part that is never repaired must have served before it can be lost for good.
+        is_lost = (program.items["repair"]["table"][inside] == NO_REPAIR).any()
+        own = rates * (group["dormancy"] if is_lost else 1)
+        paces = (own + _calls(required, *figures))[required:]
         slowest = paces[paces > 0].min(initial=np.inf)
         if may_stick(group, program.items[inside], self._laws):
             # The place stays empty until a reserve fails and comes back.

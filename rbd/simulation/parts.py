@@ -102,8 +102,8 @@ def time_found(part: Any, run: Any, items: Any) -> float:
         if test.sibling == NONE:
             break
         test = items[test.sibling]
-    part.is_planned = part.has_upkeep and part.due < time
-    return float(part.due if part.is_planned else time)
+    part.is_planned = part.has_upkeep and part.due < time - 1e-9 * part.interval
+    return float(min(part.due, time) if part.has_upkeep else time)
 
 
 @subroutine

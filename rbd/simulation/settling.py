@@ -37,6 +37,13 @@ def in_mid_life(program: Program) -> Program:
             "there is no long run: a part that is repaired imperfectly and never replaced grows "
             "older without end"
         )
+    if (items["exclusive"] & (items["switch"] < 1)).any() and (
+        program.subsystems["halting"] >= 0
+    ).any():
+        raise UnsupportedError(
+            "the long run cannot be simulated: a failed switch and a claimed spare may leave a "
+            "system that halts when it is down stopped for good"
+        )
     recurs = clocks["repair"]["table"] != NO_REPAIR
     clocks["first_life"][recurs], clocks["first_age"] = clocks["life"][recurs], 0
     cubics, tables = list(program.cubics), dict[tuple[int, float], int]()

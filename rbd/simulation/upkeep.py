@@ -49,7 +49,7 @@ def renew(part: Any, run: Any, program: Program, calendar: Any) -> float:
 
 @subroutine
 def plan_block(part: Any, run: Any) -> None:
-    if part.block:
+    if part.block and part.block_at <= run.now:
         part.block_at = _EARLY * next_beat(part.block, part.block_offset, run, True)
 
 
@@ -57,6 +57,7 @@ def plan_block(part: Any, run: Any) -> None:
 def first_life(part: Any, run: Any, program: Program) -> float:
     """In a run for the long run, a part that is replaced by age is met at a random age."""
     part.virtual = part.first_age if part.kijima else 0.0
+    part.block_at = 0.0 if part.block else np.inf
     plan_block(part, run)
     for _ in range(_MOST_TRIES if run.start and part.is_maintained and not part.block else 0):
         age = part.replace_at * uniform(draw(part, run))
@@ -131,7 +132,8 @@ def next_test(stop: Any, run: Any) -> float:
 def begin_or_end_test(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -> None:
     stop = program.items[number]
     run.why = PLANNED if stop.up else UNDETECTED
-    schedule(calendar, number, run.now + stop.duration if stop.up else next_test(stop, run))
+    end = max((run.now + stop.duration) * _EARLY**4, run.now)  # before all else that falls then
+    schedule(calendar, number, end if stop.up else next_test(stop, run))
     groups.set_up(number, 1 - stop.up, run, program.items, program.edges, program.lists, dirty)
 
 

@@ -97,7 +97,7 @@ def best_maintenance(
     nodes = [match.node for match in Addresses(structure).find(part)]
     if nodes[0].members or (plan := nodes[0].behaviour.maintenance) is None:
         raise ModelError(
-            f"{part!r} must be a component with maintenance; give it any age or interval to start from"
+            f"{part!r} must be a component with maintenance; give it any age or interval"
         )
     shared = study_cache(system)
 
@@ -143,9 +143,12 @@ def _least(measure: Callable[[float], float], values: Array) -> float:
     if best in (0, values.size - 1):
         return float(values[best])
     bounds = float(values[best - 1]), float(values[best + 1])
-    options = {"xatol": 1e-6 * bounds[0]}
     try:
-        found = float(scipy.optimize.minimize_scalar(measure, bounds=bounds, options=options).x)
+        found = float(
+            scipy.optimize.minimize_scalar(
+                measure, bounds=bounds, options={"xatol": 1e-6 * bounds[0]}
+            ).x
+        )
     except LimitError:  # beside tests in one chain, an interval must keep step with theirs
         found = min(map(_rounded, np.geomspace(*bounds, 25)), key=measure)
     return min(found, float(values[best]), key=measure)

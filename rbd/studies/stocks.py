@@ -88,7 +88,7 @@ def least_stock(
             has_stalled and measure == "availability" and figure(low) > 1e-3
         ):
             raise ModelError(
-                f"no stock reaches {target:g}: with {high:,} spares the figure is {figure(high):.8g}"
+                f"no stock reaches {target:g}: {high:,} spares give {figure(high):.8g}"
             )
         low, high = high, max(2 * high, 1)
     while high - low > 1:

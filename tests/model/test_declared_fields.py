@@ -490,10 +490,7 @@ def with_a_new_field(value):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)
-def test_a_field_that_no_engine_knows_is_refused(cls, engine, request):
-    if cls is Behaviour and engine not in WITHOUT_REPAIR:
-        reason = "restored_parts rebuilds a plain Behaviour, which cannot hold the field"
-        request.applymarker(pytest.mark.xfail(strict=True, raises=TypeError, reason=reason))
+def test_a_field_that_no_engine_knows_is_refused(cls, engine):
     if cls is CommonCause:  # its shocks are made with the system
         cause = with_a_new_field(CommonCause(**completed(cls, "x", {})))
         system = beside_a_spare(build(Policy, "x", {"common_causes": [cause]}))

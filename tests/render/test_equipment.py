@@ -102,7 +102,7 @@ def test_an_assembly_is_one_part_with_its_structure_inside():
     system = rbd.System(rbd.series(rope(name, repair=REPAIR), part()))
     shown = texts(system)
     assert {name, "replaced whole", "strand ×2 in series", "wire ×3"} <= set(shown)
-    assert shown.count("repair Exponential(mean=8)") == 1  # a wire's own repair has no effect
+    assert shown.count("repair Exponential(mean=8)") == 2  # the wires' and the rope's
     classes = Counter(shape["class"] for shape in shapes(system, unfold=True))
     assert (classes["part part-0"], classes["part part-1"], classes["inner"]) == (1, 1, 6)
     assert {"strand[2]", "wire ×3"} <= set(texts(system, unfold="strand"))

@@ -48,11 +48,16 @@ def mixture(seed):
     rng = random.Random(seed)
     stock = rbd.Stock("store", rng.choice([0, 1]), law(rng, 0.7))
     is_struck = rng.random() < 0.4
-    a, b = (
-        part(rng, name, stock, rbd.Exponential(mean=rng.choice([1, 2])) if is_struck else None)
-        for name in "ab"
+    struck = rng.sample("abc", rng.choice([2, 3])) if is_struck else []
+    a, b, c = (
+        part(
+            rng,
+            name,
+            stock,
+            rbd.Exponential(mean=rng.choice([1, 1, 2])) if name in struck else None,
+        )
+        for name in "abc"
     )
-    c = part(rng, "c", stock)
 
     def standby(*units, **options):
         chosen = {"dormancy": [0, 0, 0.3, 1], "switch": [1, 1, 0.7], "returns": [False, True]}
@@ -72,7 +77,12 @@ def mixture(seed):
             lambda: rbd.series(rbd.grace(0.2, standby(a, b)), c),
         ]
     )()
-    causes = [rbd.CommonCause("dust", [a, b], 0.3, detected_beta=0.1)] if is_struck else []
+    members = [p for p in (a, b, c) if p.name in struck and p.name in rbd.System(top).graph]
+    causes = [rbd.CommonCause("dust", members, 0.3, detected_beta=0.1)] if len(members) > 1 else []
+    if len(members) == 3 and len({(p.life, p.detected) for p in members}) == 1:
+        causes = [rbd.CommonCause("dust", members, mgl=[0.4, 0.5])]
+    elif len(members) == 3 and rng.random() < 0.5:
+        causes.append(rbd.CommonCause("heat", members[:2], 0.05))
     return rbd.System(
         top,
         crews=rng.choice([None, None, 1]),
@@ -81,3 +91,21 @@ def mixture(seed):
         common_causes=causes,
         downtime_cost=5,
     )
+
+
+def lone_part(seed):
+    """With laws that only renewal theory takes."""
+    rng = random.Random(seed)
+    life = rng.choice([rbd.Weibull(shape=2.5, scale=2), rbd.Lognormal(mu=0.5, sigma=0.6)])
+    lasting = [rbd.Lognormal(mu=-1.5, sigma=0.5), rbd.Exponential(mean=0.2)]
+    repair = rng.choice([*lasting, rbd.Constant(value=0.3), None])
+    options = [
+        {"maintenance": rbd.AgeReplacement(1.2, rng.choice(lasting))},
+        {"tests": proof_tests(rng), "detected": rng.choice([0, 0.4])},
+        {"tests": [rbd.ProofTest(1, offset=0.3)]},
+        {"maintenance": rbd.BlockReplacement(1.5, rng.choice([0, 0.4]))},
+    ][seed % 4]
+    costs = rbd.Costs(failure=3, planned=2, test=0.5)
+    repair = None if seed % 4 == 3 else repair
+    part = rbd.Component("a", life, repair, age=rng.choice([0, 0.7]), costs=costs, **options)
+    return rbd.System(part, downtime_cost=5)
