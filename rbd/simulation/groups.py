@@ -24,6 +24,7 @@ from rbd.simulation.records import (
     SWITCHED,
     WAITING,
     WORKING,
+    Equipped,
 )
 
 
@@ -53,7 +54,14 @@ def look_again(number: Any, run: Any, items: Any, dirty: Any) -> None:
 
 @subroutine
 def settle(
-    run: Any, items: Any, edges: Any, subsystems: Any, lists: Any, calendar: Any, scratch: Any
+    run: Any,
+    items: Any,
+    edges: Any,
+    subsystems: Any,
+    lists: Any,
+    calendar: Any,
+    scratch: Any,
+    equipped: Equipped,
 ) -> None:
     """Bring the queued groups up to date, members first; then the speeds below them."""
     changed = 0
@@ -65,7 +73,7 @@ def settle(
         group.is_dirty = 0
         each = LOAD_WORK if group.kind == LOAD_SHARING else SPEED_WORK
         run.work += each * (1 + group.reach_end - group.reach)
-        up = works(group, run, items, edges, lists, calendar, scratch)
+        up = works(group, run, items, edges, lists, calendar, scratch, equipped)
         if up != group.up:
             set_up(number, up, run, items, edges, lists, scratch[DIRTY])
         if group.reach < group.reach_end:
@@ -75,7 +83,11 @@ def settle(
         group = items[scratch[CHANGED, position]]
         for place in range(group.reach, group.reach_end):
             item = items[lists[place]]
-            if group.tracks_duty and follow_duty(item, run, items, edges, lists):
+            if (
+                equipped is not None
+                and group.tracks_duty
+                and follow_duty(item, run, items, edges, lists)
+            ):
                 scratch[STARTING, run.starting] = lists[place]
                 run.starting += 1
             speed = speed_of(item, items, edges, subsystems, lists)
@@ -88,15 +100,24 @@ def settle(
 
 @subroutine
 def works(
-    group: Any, run: Any, items: Any, edges: Any, lists: Any, calendar: Any, scratch: Any
+    group: Any,
+    run: Any,
+    items: Any,
+    edges: Any,
+    lists: Any,
+    calendar: Any,
+    scratch: Any,
+    equipped: Equipped,
 ) -> int:
     if group.kind < STANDBY or group.kind == LOAD_SHARING:
         return int(group.count >= group.required)
     if group.kind == STANDBY:
-        return int(_take_over(group, run, items, edges, lists, scratch[DIRTY]) >= group.required)
-    if group.kind == GRACE:
+        return int(
+            _take_over(group, run, items, edges, lists, scratch[DIRTY], equipped) >= group.required
+        )
+    if equipped is not None and group.kind == GRACE:
         return _is_in_grace(group, run, items, calendar)
-    if group.kind == SWITCHED:
+    if equipped is not None and group.kind == SWITCHED:
         standby = edges[group.members + 1].member
         if items[standby].switch_was_up != items[items[standby].partner].up:
             look_again(standby, run, items, scratch[DIRTY])
@@ -176,7 +197,9 @@ def _run_in(edge: Any, unit: Any, run: Any) -> None:
 
 
 @subroutine
-def _take_over(group: Any, run: Any, items: Any, edges: Any, lists: Any, dirty: Any) -> int:
+def _take_over(
+    group: Any, run: Any, items: Any, edges: Any, lists: Any, dirty: Any, equipped: Equipped
+) -> int:
     """How many units are in service. A unit that comes back fills a vacancy with no switch."""
     serving = lost = 0
     for place in range(group.members, group.members_end):
@@ -190,7 +213,7 @@ def _take_over(group: Any, run: Any, items: Any, edges: Any, lists: Any, dirty: 
     for place in range(group.members, group.members_end):
         edge = edges[place]
         is_free = items[edge.member].up
-        if group.exclusive and is_free and not edge.on_duty:
+        if equipped is not None and group.exclusive and is_free and not edge.on_duty:
             is_free = not _is_claimed(items[edge.member], items, edges, lists)
         edge.is_back, edge.was_up = is_free and not edge.was_up, is_free
         if edge.is_back and serving + lost < group.required:
@@ -207,9 +230,9 @@ def _take_over(group: Any, run: Any, items: Any, edges: Any, lists: Any, dirty: 
                     edges[place].on_duty, items[edges[place].member].called = 1, run.stamp
                     serving += 1
                 break
-    if group.returns:
+    if equipped is not None and group.returns:
         _give_back(group, edges)
-    if group.exclusive:
+    if equipped is not None and group.exclusive:
         _tell_rivals(group, run, items, edges, lists, dirty)
     return serving
 

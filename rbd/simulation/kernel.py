@@ -40,6 +40,7 @@ from rbd.simulation.records import (
     UNDETECTED,
     UNDETECTED_FAILURES,
     WORKING,
+    Equipped,
     Program,
     Sums,
     Workspace,
@@ -50,7 +51,13 @@ _TEST_STEPS = 2**30
 
 @allocation_free
 def run_blocks(
-    program: Program, all_rules: Any, space: Workspace, sums: Sums, first: int, last: int
+    program: Program,
+    all_rules: Any,
+    space: Workspace,
+    sums: Sums,
+    first: int,
+    last: int,
+    equipped: Equipped,
 ) -> int:
     """Sum runs ``first`` to ``last`` by blocks, and return their work.
 
@@ -67,8 +74,8 @@ def run_blocks(
             # On a binary grid, so that rounding does not part tests which fall together.
             step = 2.0 ** np.floor(np.log2(rules.test_cycle) - 10)
             run.origin = step * np.floor(_TEST_STEPS * uniform(random_bits(run)))
-        _start(run, program, space)
-        _follow(run, rules, program, space, sums)
+        _start(run, program, space, equipped)
+        _follow(run, rules, program, space, sums, equipped)
         work += run.work + SCAN_WORK * outcome.size
         if space.stop[0] or run.work > rules.most_work:
             break
@@ -76,7 +83,7 @@ def run_blocks(
         outcome[COST] = (
             run.failure_cost + run.planned_cost + rules.downtime_cost * outcome[DOWNTIME]
         )
-        if rules.detail == BY_STOCK:
+        if equipped is not None and rules.detail == BY_STOCK:
             charges.charge_stocks(run, program, outcome)
         if rules.detail == BY_TIME:
             for column in range(OUTCOMES + 1, outcome.size):
@@ -90,7 +97,7 @@ def run_blocks(
 
 
 @subroutine
-def _start(run: Any, program: Program, space: Workspace) -> None:
+def _start(run: Any, program: Program, space: Workspace, equipped: Equipped) -> None:
     items, edges, subsystems, lists, cubics, fine, _, clocks = program
     run.now = run.tickets = run.dirty = run.starting = run.failure_cost = run.planned_cost = 0
     run.blame, run.why = NONE, UNDETECTED
@@ -114,21 +121,23 @@ def _start(run: Any, program: Program, space: Workspace) -> None:
         item.up = (
             not item.starts_failed
             if number < clocks
-            else groups.works(item, run, items, edges, lists, space.calendar, space.scratch)
+            else groups.works(
+                item, run, items, edges, lists, space.calendar, space.scratch, equipped
+            )
         )
     for number in range(items.size - 1, -1, -1):
-        if items[number].tracks_duty:
+        if equipped is not None and items[number].tracks_duty:
             groups.follow_duty(items[number], run, items, edges, lists)
         items[number].speed = groups.speed_of(items[number], items, edges, subsystems, lists)
     for number in range(clocks):
         part, time = items[number], np.inf
         if not part.up:
             time = part.due if part.kind == TIMER and part.state != DEAD else np.inf
-        elif part.kind == STOP:
+        elif equipped is not None and part.kind == STOP:
             time = upkeep.next_test(part, run)
         elif part.kind == SHOCK and part.partner != NONE:
-            time = shocks.restart(part, part.first_age, run, program)
-        elif part.has_upkeep:
+            time = shocks.restart(part, part.first_age, run, program, equipped)
+        elif equipped is not None and part.has_upkeep:
             time = upkeep.first_life(part, run, program)
         else:
             life = sample(part.first_life, draw(part, run), cubics, fine)
@@ -137,7 +146,9 @@ def _start(run: Any, program: Program, space: Workspace) -> None:
 
 
 @subroutine
-def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums) -> None:
+def _follow(
+    run: Any, rules: Any, program: Program, space: Workspace, sums: Sums, equipped: Equipped
+) -> None:
     """One run."""
     items, edges, subsystems, lists, cubics, fine, _, _ = program
     _, calendar, scratch, outcome, stop = space
@@ -149,8 +160,8 @@ def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums
         # What fails at time zero fails together, before any take-over.
         is_starting = calendar[1].time == 0 and items[calendar[1].item].state == WORKING
         if run.dirty and not is_starting:
-            groups.settle(run, items, edges, subsystems, lists, calendar, scratch)
-            if run.starting:
+            groups.settle(run, items, edges, subsystems, lists, calendar, scratch, equipped)
+            if equipped is not None and run.starting:
                 upkeep.fail_to_start(run, program, calendar, scratch)
             continue
         if not (top.up and was_up) and not is_starting:
@@ -166,7 +177,7 @@ def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums
                 if has_failed and run.now > run.start:
                     charges.charge(rules, outcome, FAILURES, culprit, 1.0)
                     outcome[UNDETECTED_FAILURES] += run.why != DETECTED
-            if not (top.up or has_failed or outcome[HAS_FAILED]):
+            if equipped is not None and not (top.up or has_failed or outcome[HAS_FAILED]):
                 has_failed = _fails_in_a_stop(run, items, was_up)
             was_up = top.up == 1
             if has_failed and not outcome[HAS_FAILED]:
@@ -182,26 +193,31 @@ def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums
         run.work += EVENT_WORK
         part = items[number]
         run.blame, run.why = part.blame, part.is_detected
-        if part.kind != PART:
+        if part.kind == SHOCK:
+            shocks.arrive(number, run, program, calendar, dirty, equipped)
+            continue
+        if equipped is not None and part.kind != PART:
             _other_event(number, run, program, calendar, dirty)
             continue
         is_due = part.is_planned or (part.state == WORKING and run.now >= part.block_at)
         if part.state <= HIDDEN and not is_due:
             time = parts.after_failure(
-                number, run, items, subsystems, lists, calendar, cubics, fine
+                number, run, items, subsystems, lists, calendar, cubics, fine, equipped
             )
-        elif part.state <= HIDDEN:
+        elif equipped is not None and part.state <= HIDDEN and part.is_maintained:
             time, made = upkeep.replace(part, run, program, calendar, dirty)
             outcome[REPLACEMENTS] += made
         else:
-            if part.state == IN_REPAIR and part.repair.table != AT_ONCE:
+            if part.state <= HIDDEN:  # at an age that the simulation was given
+                outcome[REPLACEMENTS], part.virtual = outcome[REPLACEMENTS] + 1, 0.0
+            elif part.state == IN_REPAIR and part.repair.table != AT_ONCE:
                 if subsystems[part.subsystem].waiting:
                     parts.serve_next(subsystems[part.subsystem], run, items, lists, calendar)
                 else:
                     subsystems[part.subsystem].busy -= 1
-            if part.has_upkeep and (part.state == STOPPED or part.renews_others):
+            if equipped is not None and (part.state == STOPPED or part.renews_others):
                 upkeep.renew_others(part, run, program, calendar, dirty, part.state == STOPPED)
-            time = upkeep.renew(part, run, program, calendar)
+            time = upkeep.renew(part, run, program, calendar, equipped)
         schedule(calendar, number, time)
         if part.up != (part.state == WORKING):
             groups.set_up(number, 1 - part.up, run, items, edges, lists, dirty)
@@ -214,9 +230,7 @@ def _follow(run: Any, rules: Any, program: Program, space: Workspace, sums: Sums
 @subroutine
 def _other_event(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -> None:
     clock = program.items[number]
-    if clock.kind == SHOCK:
-        shocks.arrive(number, run, program, calendar, dirty)
-    elif clock.kind == STOP:
+    if clock.kind == STOP:
         upkeep.begin_or_end_test(number, run, program, calendar, dirty)
     elif clock.kind == ORDER:
         upkeep.deliver(number, run, program, calendar)

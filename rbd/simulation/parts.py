@@ -17,6 +17,7 @@ from rbd.simulation.records import (
     SCAN_WORK,
     WAITING,
     WORKING,
+    Equipped,
 )
 from rbd.support.checks import Array
 
@@ -51,11 +52,12 @@ def after_failure(
     calendar: Any,
     cubics: Array,
     fine: Array,
+    equipped: Equipped,
 ) -> float:
     """A part has failed, or a test has found it failed: the time of its next event."""
     part = items[number]
     if part.state == WORKING:
-        if part.has_upkeep:
+        if equipped is not None and part.has_upkeep:
             _note_failure(part, run)
         if part.hides:
             part.state = HIDDEN
@@ -63,7 +65,7 @@ def after_failure(
     if part.repair.table == NO_REPAIR:
         part.state = DEAD
         return np.inf
-    if part.stock != NONE and not _takes_a_spare(part, run, items, calendar, cubics, fine):
+    if equipped is not None and not _takes_a_spare(part, run, items, calendar, cubics, fine):
         return np.inf
     return begin_repair(number, run, items, subsystems, lists, calendar, cubics, fine)
 
@@ -132,6 +134,8 @@ def _takes_a_spare(
     part: Any, run: Any, items: Any, calendar: Any, cubics: Array, fine: Array
 ) -> bool:
     """It orders one in any case. A stock's record is that of its first order."""
+    if part.stock == NONE:
+        return True
     stock, order = items[part.stock], part.stock
     while items[order].state != DEAD:
         order += 1

@@ -88,6 +88,11 @@ RULES = _record(
 )
 
 
+# None for a program with plain parts and groups alone. Numba then leaves out each branch under
+# `equipped is not None`, which halves the time to compile.
+Equipped = bool | None
+
+
 class Program(NamedTuple):
     """``items`` has the parts and the shocks first, then each group after its members."""
 

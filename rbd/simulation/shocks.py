@@ -12,12 +12,23 @@ import numpy as np
 from rbd.numerics.compiled import subroutine
 from rbd.simulation import groups, parts
 from rbd.simulation.calendar import along, draw, quantile, sample, schedule, uniform
-from rbd.simulation.records import AT_ONCE, DEAD, EVENT_WORK, NONE, SCAN_WORK, WORKING, Program
+from rbd.simulation.records import (
+    AT_ONCE,
+    DEAD,
+    EVENT_WORK,
+    NONE,
+    SCAN_WORK,
+    WORKING,
+    Equipped,
+    Program,
+)
 from rbd.simulation.sampling import OCTAVES
 
 
 @subroutine
-def arrive(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -> None:
+def arrive(
+    number: int, run: Any, program: Program, calendar: Any, dirty: Any, equipped: Equipped
+) -> None:
     items, edges, subsystems, lists, cubics, fine, _, _ = program
     shock, time = items[number], np.inf
     run.work += SCAN_WORK * (shock.reach_end - shock.reach)
@@ -28,14 +39,14 @@ def arrive(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -
                 run.work += EVENT_WORK
                 items[struck].failed_by = shock.blame
                 due = parts.after_failure(
-                    struck, run, items, subsystems, lists, calendar, cubics, fine
+                    struck, run, items, subsystems, lists, calendar, cubics, fine, equipped
                 )
                 schedule(calendar, struck, due)
                 groups.set_up(struck, 0, run, items, edges, lists, dirty)
     shock.state = DEAD
     if shock.partner != NONE:
         if items[shock.partner].state == WORKING:
-            time = _next_shock(shock, run, program)
+            time = _next_shock(shock, run, program, equipped)
     elif shock.repair.table == AT_ONCE:
         life = sample(shock.life, draw(shock, run), cubics, fine)
         time = parts.begin_life(shock, life, 0.0, run.now)
@@ -43,32 +54,32 @@ def arrive(number: int, run: Any, program: Program, calendar: Any, dirty: Any) -
 
 
 @subroutine
-def renew(member: Any, run: Any, program: Program, calendar: Any) -> None:
+def renew(member: Any, run: Any, program: Program, calendar: Any, equipped: Equipped) -> None:
     """The member is new, or has its virtual age."""
     number = member.partner
     while number != NONE:
         run.work += EVENT_WORK
         clock = program.items[number]
         if clock.up:
-            schedule(calendar, number, restart(clock, member.virtual, run, program))
+            schedule(calendar, number, restart(clock, member.virtual, run, program, equipped))
         number = clock.sibling
 
 
 @subroutine
-def restart(clock: Any, age: float, run: Any, program: Program) -> float:
+def restart(clock: Any, age: float, run: Any, program: Program, equipped: Equipped) -> float:
     """The time of the first possible shock in a life that goes on from this age."""
     clock.born, clock.hazard, clock.due = run.now - age, 0.0, 0.0
-    if clock.kijima:
+    if equipped is not None and clock.kijima:
         times, hazards = program.hazards[clock.hazards, 0], program.hazards[clock.hazards, 1]
         clock.hazard, clock.due = clock.share * along(times, hazards, age), age
-    return _next_shock(clock, run, program)
+    return _next_shock(clock, run, program, equipped)
 
 
 @subroutine
-def _next_shock(clock: Any, run: Any, program: Program) -> float:
+def _next_shock(clock: Any, run: Any, program: Program, equipped: Equipped) -> float:
     """The points of a Poisson process lie an Exp(1) apart in its cumulative hazard."""
     clock.hazard -= np.log1p(-uniform(draw(clock, run)))
-    if clock.kijima:
+    if equipped is not None and clock.kijima:
         times, hazards = program.hazards[clock.hazards, 0], program.hazards[clock.hazards, 1]
         return _shock_at(clock, along(hazards, times, clock.hazard / clock.share), run)
     is_upper = clock.hazard > np.log(2.0)

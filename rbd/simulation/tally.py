@@ -11,11 +11,15 @@ import numpy as np
 
 from rbd.simulation.records import (
     NO_DETAIL,
+    ORDER,
     OUTCOMES,
     RULES,
     RUN,
     SCRATCH_ROWS,
     SLOT,
+    STOP,
+    SWITCHED,
+    TIMER,
     Program,
     Sums,
     Workspace,
@@ -91,10 +95,16 @@ def run_chunk(job: Job, first: int, last: int, stop: Any) -> Chunk:
     blocks = math.ceil((last - first) / job.block)
     sums = Sums(times, np.zeros((blocks, 2, job.outcomes)), np.zeros((2, times.size)))
     own = Program(items, edges, subsystems, lists, cubics, fine, hazards, program.clocks)
-    work = run_blocks(own, rules, space, sums, first, last)
+    work = run_blocks(own, rules, space, sums, first, last, _is_equipped(items) or None)
     last_run = space.runs[0]
     cut_at = float(last_run["now"]) if last_run["work"] > job.most_work else None
     return Chunk(sums.moments, sums.counts, work, cut_at, time.perf_counter() - started)
+
+
+def _is_equipped(items: Any) -> bool:
+    flags = ("has_upkeep", "tracks_duty", "returns", "exclusive")
+    kinds = np.isin(items["kind"], (STOP, ORDER, TIMER, SWITCHED))
+    return bool(kinds.any() or any(items[flag].any() for flag in flags))
 
 
 def load_kernel(job: Job) -> None:

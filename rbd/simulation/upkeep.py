@@ -23,6 +23,7 @@ from rbd.simulation.records import (
     UNDETECTED,
     WAITING,
     WORKING,
+    Equipped,
     Program,
 )
 
@@ -31,11 +32,11 @@ _MOST_TRIES = 200
 
 
 @inlined
-def renew(part: Any, run: Any, program: Program, calendar: Any) -> float:
+def renew(part: Any, run: Any, program: Program, calendar: Any, equipped: Equipped) -> float:
     """Begin a life, and return the time of the part's next event."""
-    if part.has_upkeep:
+    if equipped is not None and part.has_upkeep:
         plan_block(part, run)
-    if part.has_upkeep and part.virtual:
+    if equipped is not None and part.virtual:
         times, hazards = program.hazards[part.hazards, 0], program.hazards[part.hazards, 1]
         gain = -np.log1p(-uniform(draw(part, run))) / part.share
         life = along(hazards, times, along(times, hazards, part.virtual) + gain) - part.virtual
@@ -43,7 +44,7 @@ def renew(part: Any, run: Any, program: Program, calendar: Any) -> float:
         life = sample(part.life, draw(part, run), program.cubics, program.fine)
     time = parts.begin_life(part, max(life, 0.0), 0.0, run.now)
     if part.partner != NONE:
-        shocks.renew(part, run, program, calendar)
+        shocks.renew(part, run, program, calendar, equipped)
     return time
 
 
@@ -72,9 +73,6 @@ def first_life(part: Any, run: Any, program: Program) -> float:
 def replace(part: Any, run: Any, program: Program, calendar: Any, dirty: Any) -> tuple[float, int]:
     """A planned replacement is due: the time of the part's next event, and whether it is made."""
     items, lists = program.items, program.lists
-    if not part.is_maintained:
-        part.virtual = 0.0
-        return renew(part, run, program, calendar), 1
     for place in range(part.reach, part.reach_end):
         if items[lists[place]].state in (WAITING, IN_REPAIR, AWAITING):
             return _pass_over(part, run, items), 0
@@ -82,7 +80,7 @@ def replace(part: Any, run: Any, program: Program, calendar: Any, dirty: Any) ->
         run.planned_cost += part.planned_cost
     if part.stop.table == AT_ONCE:
         renew_others(part, run, program, calendar, dirty, True)
-        return renew(part, run, program, calendar), 1
+        return renew(part, run, program, calendar, True), 1
     for place in range(part.reach, part.reach_end):
         if items[lists[place]].state != DEAD:
             items[lists[place]].state = STOPPED
@@ -118,7 +116,7 @@ def renew_others(
             if other.state == WORKING:
                 parts.end_run(other, run)
             other.virtual *= not as_new
-            schedule(calendar, lists[place], renew(other, run, program, calendar))
+            schedule(calendar, lists[place], renew(other, run, program, calendar, True))
             if not other.up:
                 groups.set_up(lists[place], 1, run, items, edges, lists, dirty)
 
@@ -167,7 +165,7 @@ def fail_to_start(run: Any, program: Program, calendar: Any, scratch: Any) -> No
         if items[number].state == WORKING:
             run.work += EVENT_WORK
             time = parts.after_failure(
-                number, run, items, subsystems, lists, calendar, cubics, fine
+                number, run, items, subsystems, lists, calendar, cubics, fine, True
             )
             schedule(calendar, number, time)
             groups.set_up(number, 0, run, items, edges, lists, scratch[DIRTY])
