@@ -101,7 +101,7 @@ def lone_part(seed):
     repair = rng.choice([*lasting, rbd.Constant(value=0.3), None])
     options = [
         {"maintenance": rbd.AgeReplacement(1.2, rng.choice(lasting))},
-        {"tests": proof_tests(rng), "detected": rng.choice([0, 0.4])},
+        {"tests": proof_tests(rng), "detected": rng.choice([None, 0.4])},
         {"tests": [rbd.ProofTest(1, offset=0.3)]},
         {"maintenance": rbd.BlockReplacement(1.5, rng.choice([0, 0.4]))},
     ][seed % 4]

@@ -46,10 +46,11 @@ class Availability:
         if which == FAILURES:
             self._refuse_jumps(long_run=False)
         curve = self._integrand(lambda readings: self._one_curve(which, readings)[None])
-        return averages.totals(curve, self.system.processes, ends).ravel()
+        with np.errstate(all="ignore"):
+            return averages.totals(curve, self.system.processes, ends).ravel()
 
     def mean_unavailability(self, ends: Array) -> Array:
-        means = self.total(DOWN, ends) / ends
+        means = self.total(DOWN, ends) / np.where(ends > 0, ends, 1)
         if not ends.all():
             means[ends == 0] = self.curve(DOWN, np.zeros(1))
         return np.minimum(means, 1)

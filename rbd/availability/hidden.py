@@ -192,7 +192,6 @@ class Hidden(Process):
 
     def _follow(self, tests: float) -> None:
         """Double the number of tests that are known, until it is enough or the findings settle."""
-        known = self._findings.size
         while self._findings.size <= tests and not self._is_settled:
             if self._findings.size >= _MOST_TESTS:
                 raise LimitError(
@@ -200,7 +199,7 @@ class Hidden(Process):
                     f"{_MOST_TESTS:,} proof tests; use simulate()"
                 )
             self._double()
-        if self._findings.size > known:
+        if self._findings.size > len(self._smooth):  # also after an interruption
             sums = convolution(self._findings, self._smooth_lags(np.arange(self._findings.size)))
             self._smooth = _polynomials(sums)
 

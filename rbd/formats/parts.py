@@ -55,9 +55,7 @@ def read_parts(
         raise ModelError(f"{path}: a parts list needs a column 'name'")
     # Only those that are there are asked for, or "Replacement date" would be refused as a slip.
     if further := equipment.columns_among(sheet.other_headings):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ModelWarning)  # the first reading gave them
-            sheet = read_table(path, columns | further, **options)
+        sheet = read_table(path, columns | further, **options)
     _check_units(sheet, [*numeric, *(name for name in equipment.TIMES if name in further)], unit)
     if sheet.other_headings:
         warnings.warn(

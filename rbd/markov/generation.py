@@ -124,7 +124,7 @@ class _Search:
             ):
                 return self._all_combinations()
         before, after, chance = self.rules.start(self._check_size)
-        batch = settle(self.rules, before, after)
+        batch = settle(self.rules, before, after, is_start=True)
         self.rules.put_in_order(batch.states)
         start, chance = self._number(batch, is_start=True), chance[batch.origin] * batch.chance
         deadline = Deadline(f"generating the chain of {self.top!r}")

@@ -28,7 +28,7 @@ def system_chain(structure: Structure) -> MarkovChain:
         if node.is_restored and not lasting(node.behaviour.repair):
             raise UnsupportedError(
                 f"{node!r} is restored at once, so no state of a Markov chain shows its failures; "
-                "steady_state() takes them into account"
+                "unavailability() and steady_state() take them into account"
             )
     generated = generate(to_gates(structure, Question.AVAILABILITY))
     return labelled(generated.chain, partial(_labels, generated, Addresses(structure.apart)))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from rbd.markov import duty, takeover
-from rbd.markov.fields import DETECTED, PLANNED, UNDETECTED, Mark, States
+from rbd.markov.fields import DETECTED, PLANNED, UNDETECTED, Fields, Mark, States
 from rbd.markov.rules import Rules
 from rbd.markov.takeover import Batch
 from rbd.model.unfolded import Item
@@ -13,16 +13,29 @@ from rbd.model.unfolded import Item
 STOPS = "stops"  # a note: the chain has had its first failure
 
 
-def settle(rules: Rules, before: States, after: States) -> Batch:
+def settle(rules: Rules, before: States, after: States, is_start: bool = False) -> Batch:
     """In an eventful model, the notes have what each ``Mark`` counts on the way."""
     fields, batch = rules.fields, Batch(after)
     if fields.duty or fields.is_eventful:
         takeover.look_at(fields, before, batch)
+        if is_start and fields.may_fail_to_start:
+            _call_first_reserves(fields, batch)
         if fields.is_eventful:
             _follow(rules, before, batch)
         else:
             takeover.take_over(fields, batch)
     return batch
+
+
+def _call_first_reserves(fields: Fields, batch: Batch) -> None:
+    """Those that stand in for a unit which is failed from the start have yet to start."""
+    batch.notes["all idle"] = np.ones(batch.chance.size, bool)
+    for group, places in fields.duty.items():
+        before = 0
+        for unit, place in zip(group.members, places, strict=True):
+            if before >= (group.gate.required or 1):
+                batch.notes[unit, "called"] = batch.states[place] > 0
+            before += unit.size
 
 
 def _follow(rules: Rules, before: States, batch: Batch) -> None:
@@ -58,6 +71,7 @@ def _call_reserves(rules: Rules, batch: Batch) -> bool:
         return False
     serving = duty.in_service(fields, batch.states)
     batch.notes["idle"] = np.array([~serving[part.index] for part in fallible])
+    batch.notes["idle"] |= batch.notes.pop("all idle", False)
     takeover.take_over(fields, batch)
     serving, called = duty.in_service(fields, batch.states), dict[Item, Any]()
     for item in reversed(fields.model.items):

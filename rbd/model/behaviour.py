@@ -26,7 +26,7 @@ class Behaviour:
     test_interval: Positive | None = field(default=None, metadata=WITH_REPAIR)
     age: NonNegative = field(default=0.0, metadata=KNOWN)
     state: Literal["failed", "working"] | None = field(default=None, metadata=KNOWN)
-    detected: Probability = field(default=0.0, metadata=WITH_REPAIR)
+    detected: Probability | None = field(default=None, metadata=WITH_REPAIR)
     tests: Sequence[ProofTest] = field(default=(), metadata=WITH_REPAIR)
     start_failure: Probability = 0.0
     dormancy: Probability | None = None
@@ -45,7 +45,7 @@ class Behaviour:
     @property
     def is_restored(self) -> bool:
         """Whether a failed part comes back: by its repair law, or with none at once."""
-        ways = self.test_interval or self.tests or self.detected or self.maintenance
+        ways = self.test_interval or self.tests or self.detected is not None or self.maintenance
         return self.repair is not None or bool(ways or self.imperfect or self.spares)
 
 

@@ -54,7 +54,8 @@ class Component(Behaviour, _Named, Block):
         A failure stays hidden until a proof test finds it. ``tests`` is a list of ``ProofTest``,
         and ``test_interval`` is short for one that is full and instant.
     detected
-        The share of the hazard that diagnostics find at once. The rest stays hidden.
+        The share of the hazard that diagnostics find at once. The rest stays hidden. With neither
+        this nor a test, every failure shows at once.
     start_failure
         The chance that it fails each time that a standby group calls it from the reserve.
     dormancy

@@ -7,9 +7,11 @@ from itertools import islice, pairwise
 import networkx as nx
 
 from rbd.errors import ModelWarning
+from rbd.laws.assembly import Assembly
 from rbd.model.rules import Network, Standby
 from rbd.model.structure import Node, Structure
 from rbd.model.topology import Topology
+from rbd.model.verdicts import has_costs
 
 _MOST_OF_A_KIND = 10
 
@@ -34,6 +36,20 @@ def _of_parts(structure: Structure) -> Iterator[str]:
                 f"{node!r} is in no standby group, so it never waits and is never called: its "
                 f"{'start_failure' if own.start_failure else 'dormancy'} has no effect"
             )
+        if type(own.life) is Assembly:
+            yield from _of_assembly(node, own.life.system._structure, structure)
+
+
+def _of_assembly(node: Node, inner: Structure, outer: Structure) -> Iterator[str]:
+    """Nothing but its life reaches the system around it."""
+    if inner.stocks or has_costs(inner):
+        yield (
+            f"{node!r} is an assembly, so the costs inside it are not counted, and each stock "
+            "inside it is its own and is not reported; give costs and spares to the whole part"
+        )
+    parts = (part.key for part in inner.components if part.key in outer.by_key)
+    if shared := [key for key in parts if key != node.key and not outer.by_key[key].members]:
+        yield f"{shared[0]!r} is inside the assembly {node!r} and outside it: those are two parts"
 
 
 def _fixed_backups(structure: Structure) -> Iterator[str]:

@@ -99,12 +99,12 @@ def restored_parts(node: Node, behaviour: Behaviour, owner: Node | None) -> list
     """The leaves of a component that is restored. What makes no difference is dropped, so that
     parts which behave alike are equal."""
     tests, is_new = behaviour.proof_tests, is_memoryless(behaviour.life)
-    hides = bool(tests or behaviour.detected)
+    hides = bool(tests) or behaviour.detected is not None
     kinds = bands(behaviour)
     if hides and behaviour.start_failure and DETECTED not in kinds:
         kinds.insert(0, DETECTED)  # a failure to start shows at once
     stops = [test for test in tests if test.duration]
-    base: dict[str, Any] = vars(behaviour) | {"test_interval": None, "detected": 0.0}
+    base: dict[str, Any] = vars(behaviour) | {"test_interval": None, "detected": None}
     base["repair"] = behaviour.repair or INSTANT
     if is_new:
         base["age"] = behaviour.age if behaviour.maintenance else 0.0

@@ -31,9 +31,8 @@ class Band(NamedTuple):
     high: float
 
     def share_of(self, behaviour: Behaviour) -> float:
-        if self == DETECTED:
-            return behaviour.detected
-        return (1 - behaviour.detected) * (self.high - self.low)
+        detected = behaviour.detected or 0.0
+        return detected if self == DETECTED else (1 - detected) * (self.high - self.low)
 
 
 DETECTED = Band(-1.0, 0.0)

@@ -52,8 +52,8 @@ def never_mended(structure: Structure) -> Node | None:
     """A part that sooner or later has a failure which is never found, or never repaired."""
     for node in structure.components:
         own = node.behaviour
-        coverage = max((test.coverage for test in own.proof_tests), default=float(not own.detected))
-        is_missed = coverage < 1 and own.detected < 1 and not own.maintenance
+        coverage = max((test.coverage for test in own.proof_tests), default=own.detected is None)
+        is_missed = coverage < 1 and own.detected != 1 and not own.maintenance
         if not own.state and own.life.axis != "none" and (is_missed or not own.is_restored):
             return node
     return None
@@ -64,7 +64,7 @@ def require_long_run(structure: Structure) -> None:
     if part := never_mended(structure):
         raise UnsupportedError(
             f"some failures of {part!r} are never found and mended, so in the long run it has "
-            "failed; give it a test with a coverage of 1, or give safety() a mission time"
+            "failed; give it a test with a coverage of 1, or ask for a mission time"
         )
 
 

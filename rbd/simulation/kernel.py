@@ -143,6 +143,8 @@ def _start(run: Any, program: Program, space: Workspace, equipped: Equipped) -> 
             life = sample(part.first_life, draw(part, run), cubics, fine)
             time = parts.begin_life(part, life, part.first_age, 0.0)
         schedule(space.calendar, number, time)
+    if equipped is not None and items[0].tracks_duty:
+        upkeep.start_first_reserves(run, program, space.calendar, space.scratch)
 
 
 @subroutine

@@ -181,10 +181,10 @@ def _replacement_ages(addresses: Addresses, replace_at: Mapping[str, float]) -> 
                     f"replace_at: {name!r} must be a component that ages, with all its copies"
                 )
             own = node.behaviour
-            if own.maintenance or own.detected or own.tests:
+            if own.maintenance or own.detected is not None or own.tests or own.costs:
                 raise ModelError(
-                    f"replace_at: {name!r} has maintenance, tests or diagnostics in the model; "
-                    "give it an age replacement there"
+                    f"replace_at: {name!r} has maintenance, tests, diagnostics or costs in the "
+                    "model; give it an age replacement there"
                 )
             ages[node] = checks.positive(age, f"the replacement age of {name!r}")
     return ages

@@ -60,7 +60,7 @@ ITEM = np.dtype(
         *_fields("", "speed left since replace_at block_at", life=_LAW, repair=_LAW, stream="u8"),
         *_fields("", "dormancy switch exponent interval offset ticket born hazard due first_age"),
         *_fields("starts_failed wears run_in places places_end is_seen sibling like instance"),
-        *_fields("returns exclusive switch_was_up tracks_duty has_dormancy duty called why"),
+        *_fields("returns exclusive switch_was_up tracks_duty has_dormancy duty why", called="i8"),
         *_fields(
             "is_maintained renews_others is_vital was_up kijima hazards", first_life=_LAW, stop=_LAW
         ),

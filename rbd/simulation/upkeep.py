@@ -156,6 +156,22 @@ def deliver(number: int, run: Any, program: Program, calendar: Any) -> None:
 
 
 @subroutine
+def start_first_reserves(run: Any, program: Program, calendar: Any, scratch: Any) -> None:
+    """Those that stand in for a unit which is failed from the start have yet to start."""
+    items, edges = program.items, program.edges
+    for number in range(items.size - 1, -1, -1):
+        item = items[number]
+        for place in range(item.members + item.required, item.members_end):
+            if edges[place].on_duty:
+                items[edges[place].member].called = run.stamp
+        item.duty = 0
+        if groups.follow_duty(item, run, items, edges, program.lists):
+            scratch[STARTING, run.starting] = number
+            run.starting += 1
+    fail_to_start(run, program, calendar, scratch)
+
+
+@subroutine
 def fail_to_start(run: Any, program: Program, calendar: Any, scratch: Any) -> None:
     items, edges, subsystems, lists, cubics, fine, _, _ = program
     run.why = UNDETECTED if run.why == PLANNED else run.why

@@ -18,8 +18,8 @@ from rbd.model.structure import Structure
 from rbd.model.upkeep import Stock
 from rbd.system import System, structure_of
 
-# Where one is not set it follows another value, which a wildcard means to change.
-_OVERRIDES = ("dormancy", "detected_beta")
+# Not being set has a meaning of its own for these, which a wildcard must not take away.
+_OVERRIDES = ("dormancy", "detected", "detected_beta")
 
 # The way into a value: a position, a field, a law's parameter, a path in an assembly, or the class
 # of a record that is not there yet.

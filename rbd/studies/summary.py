@@ -69,7 +69,9 @@ class _Work:
         if times is None:
             span = partial(_life_span, system)
             end = self._attempts.exactly("the times", Question.LIFE, span, PATIENCE_WITHOUT_REPAIR)
-            self._times = _round_times(system, 0.0 if isinstance(end, RbdError) else end)
+            if isinstance(end, RbdError):
+                end = 0.0 if exact else _simulated_span(system)
+            self._times = _round_times(system, end)
             self._moment = float(self._times[(self._times.size - 1) // 3])
         else:
             self._times, self._moment = times, float(times[-1])
@@ -159,7 +161,7 @@ class _Work:
 
     def safety(self) -> None:
         structure, summary, mission = self._structure, self.summary, None
-        if not any(node.proof_tests or node.behaviour.detected for node in structure.components):
+        if not any(n.proof_tests or n.behaviour.detected is not None for n in structure.components):
             return
         try:
             hours_in(structure)
@@ -302,6 +304,16 @@ def _life_span(system: System) -> float:
         return 0.0
     first, last = system.unreliability([0, math.inf])
     return system.life(float(first + 0.99 * (last - first)))
+
+
+def _simulated_span(system: System) -> float:
+    try:
+        lives = figures.first_failure(
+            structure_of(system), np.zeros(1), [0.99], False, lambda _: None
+        )
+    except REFUSALS:
+        return 0.0
+    return float(lives.life[0.99].value) if 0.99 in lives.life else 0.0
 
 
 def _round_times(system: System, end: float) -> Array:

@@ -14,6 +14,7 @@ import rbd
 from commands import ROOT, output, run
 from oracles import close
 from rbd import Component, Exponential, ProofTest, System
+from rbd.simulation import budget
 from rbd.studies.findings import Topic
 from rbd.studies.summary import summarise
 
@@ -280,7 +281,8 @@ def test_an_example_has_an_exact_long_run(name):
     assert 0.97 * low < safety.pfd < 1.03 * high
 
 
-def test_the_examples_with_crews_have_costs():
+def test_the_examples_with_crews_have_costs(monkeypatch):
+    monkeypatch.setattr(budget, "WORK", 1e8)
     summary = summarise(rbd.load(ROOT / "examples" / "pump-station.yaml"), np.array([8760.0]))
     assert {Topic.COSTS, Topic.STOCKS} <= {section.topic for section in summary.sections()}
     assert 0.9 < summary.to_dict()["simulated"]["stocks"]["pump store"]["fill_rate"]["value"] < 1
@@ -294,3 +296,29 @@ def test_the_command_finds_the_least_stock(tmp_path):
     found = json.loads(output("-m", "rbd", "optimize", path, "--nobody-waits", "0.9", "--json"))
     assert found["stocks"][0]["least"] == 1
     assert "has 'maintenance'" in run("-m", "rbd", "optimize", path).stderr
+
+
+def test_a_reserve_must_start_for_a_unit_that_is_failed_already():
+    supply = System(rbd.standby(part("mains", 1e-4), part("diesel", 1e-9, start_failure=0.1)))
+    known = supply.given(failed=["mains"])
+    assert known.unreliability(100) == close(0.1 + 0.9e-7, 1e-9)
+    assert holds(simulated(known, 100).unreliability, 0.1)
+    assert supply.importance(100)["mains"].raw == close(1 / -math.expm1(-0.01), 1e-5)
+
+
+def test_no_diagnostics_is_not_the_best_design():
+    def pfd(detected):
+        return System(part("a", 1e-4, 0.1, detected=detected)).safety(8760).pfd
+
+    assert pfd(0) == close(1 + math.expm1(-0.876) / 0.876, 1e-8)
+    assert pfd(0) > pfd(0.5) > pfd(1)
+
+
+def test_what_an_assembly_keeps_to_itself_is_warned_of():
+    fan = part("fan", 1, 10, costs=rbd.Costs(failure=10))
+    cooler = Component("cooler", System(rbd.parallel(fan, part("other"))))
+    with pytest.warns(rbd.ModelWarning) as caught:
+        System(rbd.series(cooler, fan))
+    assert ["not counted" in str(caught[0].message), "two parts" in str(caught[1].message)] == [
+        True
+    ] * 2

@@ -2,9 +2,9 @@
 1,000."""
 
 import pytest
-from mixtures import lone_part, mixture
 
 import rbd
+from mixtures import lone_part, mixture
 from rbd.errors import REFUSALS
 from rbd.limit import one_figure
 from rbd.simulation import figures, verdicts
@@ -58,8 +58,11 @@ def is_near(exact, estimate):
     return low - 1e-12 <= exact <= high + 1e-12
 
 
-@pytest.mark.parametrize("system", [*map(mixture, (2, 3, 62, 82)), *map(lone_part, (0, 3))])
-def test_costs_and_stocks_in_the_long_run(system, monkeypatch):
+@pytest.mark.parametrize(
+    ("build", "seed"), [*((mixture, s) for s in (2, 3, 62, 82)), (lone_part, 0), (lone_part, 3)]
+)
+def test_costs_and_stocks_in_the_long_run(build, seed, monkeypatch):
+    system = build(seed)
     monkeypatch.setattr(verdicts, "_BUDGET", 0.1)
     structure = structure_of(system)
     assert is_near(system.cost_rate(), figures.cost_rates(structure, lambda _: None)["total"])

@@ -59,7 +59,7 @@ def shapes(system, **options):
     ],
 )
 def test_words_for_a_part(fields, notes):
-    system = rbd.System(rbd.standby(part("first"), part(**fields)))
+    system = rbd.System(rbd.standby(part("first"), rbd.copies(part(**fields), 2)))
     assert words.component_notes(structure_of(system).components[1]) == notes
 
 

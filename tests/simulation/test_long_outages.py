@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rbd
-from oracles import close, fixed, repairable
+from oracles import fixed, repairable
 
 pytestmark = pytest.mark.filterwarnings("ignore::rbd.ModelWarning")
 BLIP = repairable("blip", 1e-3, 20)
@@ -115,11 +115,10 @@ def test_an_instant_repair_is_a_failure_with_no_downtime():
     assert result.failures.interval[0] < 50 < result.failures.interval[1]
 
 
-def test_an_instant_repair_waits_for_a_crew():
-    """It is down if it has failed since the other part's repair began: (1/5) × 3/(3 + 4)."""
+def test_an_instant_repair_needs_no_crew():
     quick = rbd.Component("quick", rbd.Exponential(rate=3), rbd.Constant(value=0))
     both = rbd.System(rbd.parallel(quick, repairable("slow", 1, 4)), crews=1)
-    assert both.simulate(2000, 500, 1).mean_unavailability.value == close(3 / 35, 0.01)
+    assert both.simulate(2000, 500, 1).downtime.value == both.expected_downtime(2000) == 0
 
 
 def test_a_repair_of_fixed_length():
