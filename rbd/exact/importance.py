@@ -1,7 +1,6 @@
 """Which part matters: the importance of every component, from one pass down the plan."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -262,14 +261,14 @@ class Importance(Result, Mapping[str, PartImportance]):
     @cached_property
     def _parts(self) -> dict[object, PartImportance]:
         plan, leaves = self._analysis.snapshot.plan, dict[object, Gate]()
-        steps: dict[object, list[Step]] = defaultdict(list)
+        steps: dict[object, Step] = {}
         for step in plan.leaves:
             for leaf in _inside(step.gate) if isinstance(step, Module) else [step.gate]:
                 if not (leaf.numbers and any(leaf.numbers.values())):
                     leaves[key := identity(leaf)] = leaf
-                    steps[key].append(step)
+                    steps[key] = plan.lowest_above(steps[key], step) if key in steps else step
         return {
-            key: PartImportance(self._analysis, plan.lowest_above(steps[key]), leaf, {})
+            key: PartImportance(self._analysis, steps[key], leaf, {})
             for key, leaf in leaves.items()
         }
 

@@ -19,6 +19,7 @@ from rbd.model.rules import Grace, LoadSharing, Network, Policy, Standby, Switch
 from rbd.model.shares import SHARED_OUT
 from rbd.model.structure import Structure
 from rbd.model.topology import Topology
+from rbd.support.collector import building_in_bulk
 from rbd.support.walks import below
 
 _HANDLED = Handled(
@@ -70,6 +71,7 @@ def certain_state(top: Gate) -> bool | None:
     return None if isinstance(result, Gate) else result
 
 
+@building_in_bulk()
 def _reduced(top: Gate) -> Gate | bool:
     reduced: dict[Gate, Gate | bool] = {}
     for gate in below(top):

@@ -119,15 +119,12 @@ class Plan:
     def leaves(self) -> list[Leaf | Module]:
         return [step for step in self.steps if not isinstance(step, _Join)]
 
-    def lowest_above(self, steps: Sequence[Step]) -> Step:
-        """The lowest step that has all of these in it, or is them."""
-        if len(steps) == 1:
-            return steps[0]
-        waiting = set(steps)
-        while len(waiting) > 1:
-            waiting.remove(first := min(waiting, key=self._places.__getitem__))
-            waiting.add(self.parents[first][0])
-        return waiting.pop()
+    def lowest_above(self, first: Step, second: Step) -> Step:
+        """The lowest step that has both in it, or is them."""
+        while first is not second:
+            lower, second = sorted((first, second), key=self._places.__getitem__)
+            first = self.parents[lower][0]
+        return first
 
     @cached_property
     def parents(self) -> dict[Step, tuple[Count | Decision, int]]:

@@ -55,7 +55,7 @@ def stagger_tests(structure: Structure) -> None:
 
 
 def _staggered(structure: Structure) -> list[Node]:
-    tested = (node for node in structure.components if node.behaviour.tests)
+    tested = (node for node in structure.special if node.behaviour.tests)
     return [node for node in tested if any(test.staggered for test in node.behaviour.tests)]
 
 

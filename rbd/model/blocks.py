@@ -8,7 +8,7 @@ from typing import Any
 from rbd.errors import ModelError
 from rbd.laws.base import Law
 from rbd.model.behaviour import Behaviour
-from rbd.model.fields import check_name, declared, make
+from rbd.model.fields import check_name, declared, make, notable
 from rbd.model.rules import (
     Grace,
     KOfN,
@@ -21,8 +21,6 @@ from rbd.model.rules import (
     Switched,
 )
 from rbd.support import checks
-
-_FIELDS = list(declared(Behaviour).items())
 
 
 class Block:
@@ -75,7 +73,8 @@ class Component(Behaviour, _Named, Block):
     def __post_init__(self) -> None:
         own, name = vars(self), self.name
         check_name(name, "the name of a component")
-        for key, field in _FIELDS:
+        for field in notable(self, Behaviour):
+            key = field.name
             if own[key] is not field.default and not (
                 field.kind is Law and Law in type(own[key]).__mro__
             ):

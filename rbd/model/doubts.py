@@ -29,7 +29,7 @@ def warn_of_doubts(structure: Structure) -> None:
 
 
 def _of_parts(structure: Structure) -> Iterator[str]:
-    for node in structure.components:
+    for node in structure.special:
         own = node.behaviour
         if (own.start_failure or own.dormancy is not None) and node not in structure.in_standby:
             yield (

@@ -171,17 +171,36 @@ def make(cls: type[T], values: Mapping[str, Any], owner: str) -> T:
 
 def attributes(value: object) -> dict[str, Any]:
     """As the graph holds them: a keyword-only field appears only where it is set."""
-    own = vars(value)
-    return {
-        f.name: own[f.name] for f in notable(value) if not f.is_keyword or own[f.name] != f.default
-    }
-
-
-def notable(value: object) -> Iterable[Field]:
-    """Its fields; quickly without the keyword-only ones, if none of them is set."""
     cls: type = type(value)
     leading, keywords = _by_position(cls)
+    own = {field.name: getattr(value, field.name) for field in leading}
+    for name in _set_among(value, keywords):
+        own[name] = getattr(value, name)
+    return own
+
+
+def notable(value: object, cls: type) -> Iterable[Field]:
+    """The fields of this class; quickly without the keyword-only ones, if none of them is set."""
+    leading, keywords = _by_position(cls)
     return leading if keywords.items() <= vars(value).items() else _declared(cls).values()
+
+
+def lean(value: object, cls: type[T]) -> T:
+    """Its fields of this class. Those at their default are left to the class, which makes a large
+    model much quicker to build and to check."""
+    made, own = object.__new__(cls), vars(value)
+    kept = vars(made)
+    for field in notable(value, cls):
+        if own[field.name] is not field.default:
+            kept[field.name] = own[field.name]
+    return made
+
+
+def _set_among(value: object, defaults: Mapping[str, Any]) -> Sequence[str]:
+    own = vars(value)
+    if own.keys().isdisjoint(defaults.keys()):
+        return ()
+    return [name for name, default in defaults.items() if own.get(name, default) != default]
 
 
 @cache
@@ -202,8 +221,8 @@ def set_fields(value: object) -> Iterator[tuple[Field, Any]]:
 def without(value: T, role: Mapping[str, str]) -> T:
     """With the fields of this role at their defaults. Without repair, there are no costs either."""
     cls: type = type(value)
-    defaults, own = _defaults(cls, role["role"]), vars(value)
-    return value if defaults.items() <= own.items() else type(value)(**own | defaults)
+    defaults = _defaults(cls, role["role"])
+    return type(value)(**vars(value) | defaults) if _set_among(value, defaults) else value
 
 
 @cache
@@ -224,8 +243,7 @@ class Handled:
     def require(self, value: object, owner: object) -> None:
         cls = type(value)
         defaults = self._others[cls] if cls in self._others else self._unlisted(cls, set())
-        if not defaults.items() <= (own := vars(value)).items():
-            name = next(name for name, default in defaults.items() if own[name] != default)
+        for name in _set_among(value, defaults):
             raise UnsupportedError(
                 f"{self._solver} does not handle the {name} of {owner!r}{self._advice}"
             )

@@ -30,6 +30,7 @@ from rbd.support.collector import building_in_bulk
 from rbd.support.walks import below
 
 _VOTES = Handled("a vote", {Series: [], Parallel: [], KOfN: ["k"]})
+_LIFE_ALONE = {"life"}
 
 
 class Question(Enum):
@@ -133,7 +134,8 @@ def require(handled: Handled, gates: Iterable[Gate]) -> None:
     """Refuse gates that set a field which the solver does not handle."""
     for gate in gates:
         if isinstance(gate.rule, Part):
-            handled.require(gate.rule.behaviour, gate)
+            if vars(gate.rule.behaviour).keys() != _LIFE_ALONE:
+                handled.require(gate.rule.behaviour, gate)
             for cause in gate.rule.causes:
                 handled.require(cause.declared, cause.name)
         elif isinstance(gate.rule, Shock):
@@ -178,11 +180,15 @@ def to_gates(structure: Structure, question: Question) -> Gate:
     with_repair = question is not Question.LIFE
     gates: dict[Node, Gate] = {}
     for node in structure.nodes:
+        if not with_repair and not node.strikes and vars(node.declared).keys() == _LIFE_ALONE:
+            gates[node] = Gate(
+                Part(node.behaviour), node
+            )  # the quick way, for most of a large model
+            continue
         # What is in series with all the rest is never repaired before the first failure.
         is_repaired = with_repair and node not in in_series
-        if not node.members:
+        if isinstance(behaviour := node.declared, Behaviour):
             owner = next(iter(structure.owners[node])) if with_repair else None
-            behaviour = node.behaviour
             if _has_reserve_fields(behaviour) and node not in structure.in_standby:
                 behaviour = replace(behaviour, start_failure=0.0, dormancy=None)
             if with_repair and node.is_restored and (is_repaired or behaviour.maintenance):

@@ -17,7 +17,7 @@ from rbd.errors import LimitError, ModelError, ModelWarning
 from rbd.limit import current_limits
 from rbd.model.behaviour import Behaviour
 from rbd.model.blocks import Component, Copies, Group
-from rbd.model.fields import attributes
+from rbd.model.fields import attributes, lean
 from rbd.model.rules import Network, Parallel, Policy, Rule, Series
 from rbd.support.walks import Call, unwind
 
@@ -194,10 +194,7 @@ def contents(graph: Graph) -> tuple[object, ...]:
 def _said(builder: _Builder, node: int) -> Behaviour | Rule:
     block = builder.blocks[node]
     if isinstance(block, Component):
-        behaviour = object.__new__(Behaviour)  # at a third of the cost of calling it
-        vars(behaviour).update(vars(block))
-        del vars(behaviour)["name"]
-        return behaviour
+        return lean(block, Behaviour)
     if isinstance(block.rule, Network):
         slots = {member: slot for slot, member in enumerate(builder.edges[node])}
         labels = {place: slots[member] for place, member in builder.positions[node].items()}

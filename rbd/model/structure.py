@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from rbd.laws.assembly import Assembly
 from rbd.laws.base import Law
 from rbd.laws.derived import aged, hazard_share, probability_share
 from rbd.laws.lifetime import Axis, Lifetime
@@ -15,6 +16,8 @@ from rbd.model.graph import build_graph
 from rbd.model.rules import Policy, Rule, Standby
 from rbd.model.upkeep import ProofTest, Stock
 from rbd.support.walks import below
+
+_LAWS = {"life", "repair"}
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -189,9 +192,15 @@ class Structure:
         self._apart = other
 
     @cached_property
+    def special(self) -> list[Node]:
+        """The components that have more than a life and a repair law, and the assemblies."""
+        own = ((node, vars(node.declared)) for node in self.components)
+        return [n for n, v in own if not v.keys() <= _LAWS or type(v["life"]) is Assembly]
+
+    @cached_property
     def stocks(self) -> list[Stock]:
         """In order of first mention. Those of parts that are held in a state come last."""
-        parts = sorted(self.components, key=lambda node: node.behaviour.state is not None)
+        parts = sorted(self.special, key=lambda node: node.behaviour.state is not None)
         return list(dict.fromkeys(filter(None, (node.behaviour.spares for node in parts))))
 
     @cached_property

@@ -95,7 +95,7 @@ def _refuse_names_of_copies(structure: Structure) -> None:
 
 def _check_stocks(structure: Structure) -> None:
     first: dict[str, Node] = {}
-    for node in structure.components:
+    for node in structure.special:
         stock = node.behaviour.spares
         if stock and (other := first.setdefault(stock.name, node)).behaviour.spares != stock:
             raise ModelError(
@@ -115,7 +115,7 @@ def _check_switches(structure: Structure) -> None:
 
 def _unit(structure: Structure) -> str | None:
     units = {system.policy.unit: system for system in structure.systems}
-    for node in structure.components:
+    for node in structure.special:
         if type(life := node.behaviour.life) is Assembly:
             units.setdefault(life.system.unit, node)
     units.pop(None, None)
