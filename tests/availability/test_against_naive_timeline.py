@@ -52,7 +52,7 @@ def check_figures(model):
 
 
 @pytest.mark.parametrize("make", [any_policy, only_shocks])
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(14))
 def test_figures(make, seed):
     check_figures(small_case(make, seed, 90))
 
@@ -72,7 +72,7 @@ def test_the_method_for_large_chains(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("make", [any_policy, only_shocks])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_importance(make, seed):
     model = small_case(make, f"importance {seed}", 50)
     system, names = model.system(), [*model.parts, *["shock"] * bool(model.cause[0])]

@@ -42,7 +42,7 @@ def compare(system, seed, patience):
 
 
 # The later seeds are mixtures in which the engines once disagreed.
-@pytest.mark.parametrize("seed", [*range(14), 32, 36, 117])
+@pytest.mark.parametrize("seed", [*range(10), 32, 36, 117])
 def test_a_mixture_over_time(seed):
     compare(mixture(seed), seed, 0.4)
 

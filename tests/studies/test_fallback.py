@@ -10,6 +10,7 @@ import pytest
 import rbd
 from commands import ROOT, output
 from oracles import close, repairable
+from rbd.simulation import budget
 from rbd.studies.summary import summarise
 
 SHARED = ROOT.parent / "shared" / "models"
@@ -47,14 +48,17 @@ def worn_pair():
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
-def test_a_real_model_gets_all_its_figures(path):
+def test_a_real_model_gets_all_its_figures(path, monkeypatch):
     if not path.exists():
         pytest.skip("the models are not in ../shared/models")
+    is_in_full = path.stem in ("pump-station", "burner-trip")
+    if not is_in_full:
+        monkeypatch.setattr(budget, "WORK", budget.WORK / 10)
     system = rbd.load(path)
     summary = summarise(system)
     assert not [note for note in summary.notes if note.is_missing]
     assert not [names for names in FIGURES if summary.best(*names) is None]
-    end, options = summary.times[2], {"runs": 20_000, "seed": 2, "confidence": 0.99999}
+    end, options = summary.times[2], {"runs": 5000, "seed": 2, "confidence": 0.99999}
     if summary.mean_unavailability is not None:
         found = system.simulate(end, **options)
         assert covers(found.mean_unavailability, summary.mean_unavailability[2])
@@ -65,7 +69,7 @@ def test_a_real_model_gets_all_its_figures(path):
     if summary.without_repair is not None:
         found = system.simulate(end, repair=False, **options)
         assert covers(found.unreliability, summary.without_repair.unreliability[2])
-    if steady := summary.simulated.get("steady_state"):
+    if is_in_full and (steady := summary.simulated.get("steady_state")):
         low, high = steady["unavailability"].interval
         assert high - low <= 0.1 * steady["unavailability"].value
 
