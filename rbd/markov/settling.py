@@ -17,11 +17,12 @@ def settle(rules: Rules, before: States, after: States, is_start: bool = False) 
     """In an eventful model, the notes have what each ``Mark`` counts on the way."""
     fields, batch = rules.fields, Batch(after)
     if fields.duty or fields.is_eventful:
-        takeover.look_at(fields, before, batch)
+        was_up = duty.working(fields, before)
+        takeover.look_at(fields, before, was_up, batch)
         if is_start and fields.may_fail_to_start:
             _call_first_reserves(fields, batch)
         if fields.is_eventful:
-            _follow(rules, before, batch)
+            _follow(rules, was_up, batch)
         else:
             takeover.take_over(fields, batch)
     return batch
@@ -38,14 +39,14 @@ def _call_first_reserves(fields: Fields, batch: Batch) -> None:
             before += unit.size
 
 
-def _follow(rules: Rules, before: States, batch: Batch) -> None:
-    fields, size = rules.fields, before.shape[1]
+def _follow(rules: Rules, was_up: list[Any], batch: Batch) -> None:
+    fields, size = rules.fields, batch.chance.size
     vital = [item.index for item in fields.model.vital]  # the top first
 
     def vital_counts(up: list[Any]) -> Any:
         return np.array([up[index] for index in vital])
 
-    batch.notes["vital"] = vital_counts(duty.working(fields, before))
+    batch.notes["vital"] = vital_counts(was_up)
     batch.notes |= {key: np.zeros(size, int) for key in (Mark.FAILURES, Mark.UNDETECTED, STOPS)}
     while True:
         while _call_reserves(rules, batch):

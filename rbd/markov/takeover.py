@@ -34,9 +34,8 @@ class Batch:
         return happens
 
 
-def look_at(fields: Fields, before: States, batch: Batch) -> None:
+def look_at(fields: Fields, before: States, up: list[Any], batch: Batch) -> None:
     """Note what each standby group saw before the change."""
-    up = duty.working(fields, before) if fields.duty else []
     for group in fields.duty:
         _note(group, fields, before, up, batch)
 
@@ -87,11 +86,10 @@ def _serve(group: Item, rule: Standby, fields: Fields, batch: Batch) -> None:
         works = batch.branch((batch.notes["lost"] > attempt) & has_reserve, rule.switch)
         duty.fill(batch.states, places, batch.notes["sound"], works.astype(int))
     states = batch.states
-    for unit, place, held in zip(group.members, places, batch.notes["held"], strict=True):
-        if fields.may_fail_to_start:
-            batch.notes[unit, "called"] = batch.notes.get((unit, "called"), False) | (
-                states[place] > held
-            )
+    if fields.may_fail_to_start:
+        for unit, place, held in zip(group.members, places, batch.notes["held"], strict=True):
+            was_called = batch.notes.get((unit, "called"), False)
+            batch.notes[unit, "called"] = was_called | (states[place] > held)
     if rule.returns:
         _give_back(
             states,

@@ -181,9 +181,8 @@ def to_gates(structure: Structure, question: Question) -> Gate:
     gates: dict[Node, Gate] = {}
     for node in structure.nodes:
         if not with_repair and not node.strikes and vars(node.declared).keys() == _LIFE_ALONE:
-            gates[node] = Gate(
-                Part(node.behaviour), node
-            )  # the quick way, for most of a large model
+            # The quick way, for most of a large model.
+            gates[node] = Gate(Part(node.behaviour), node)
             continue
         # What is in series with all the rest is never repaired before the first failure.
         is_repaired = with_repair and node not in in_series

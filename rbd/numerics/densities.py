@@ -98,12 +98,6 @@ def convolve(
     return Density(at, landmarks[picked], breakpoints)
 
 
-def sum_of(first: Density, second: Density, what: str) -> Density:
-    """The density of the sum of two independent times."""
-    terms = [(1.0, convolve(first, second, what)), (second.atom, first)]
-    return mixture(terms, first.atom * second.atom)
-
-
 def mixture(terms: list[tuple[float, Density]], atom: float = 0.0) -> Density:
     """A weighted sum of densities, with this mass at zero."""
     terms = [(weight, density) for weight, density in terms if weight]

@@ -17,9 +17,9 @@ from rbd.model.structure import Node
 from rbd.model.upkeep import AgeReplacement, BlockReplacement
 from rbd.model.verdicts import has_costs
 from rbd.results import Result, Table
-from rbd.studies.parameters import with_parameters
+from rbd.studies.sweeps import variant
 from rbd.support.checks import Array
-from rbd.system import System, structure_of, study_cache, using
+from rbd.system import System, structure_of, study_cache
 
 _RISKS = np.array([1e-6, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.99, 0.9999])
 
@@ -104,7 +104,7 @@ def best_maintenance(
     @cache
     def measure(value: float) -> float:
         changes = {path: new for node in nodes for path, new in _changes(node, value).items()}
-        trial = using(shared, with_parameters(system, changes))
+        trial = variant(system, changes, shared)
         return trial.cost_rate() if objective == "cost" else trial.steady_state().unavailability
 
     is_age = isinstance(plan, AgeReplacement)

@@ -1,6 +1,6 @@
 """How many spares to keep."""
 
-import math
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
 from typing import Literal
@@ -12,9 +12,9 @@ from rbd.model.behaviour import Behaviour
 from rbd.model.fields import declared
 from rbd.model.upkeep import Stock
 from rbd.model.verdicts import StockService
-from rbd.studies.parameters import with_parameters
+from rbd.studies.sweeps import variant
 from rbd.support import checks
-from rbd.system import System, structure_of, study_cache, using
+from rbd.system import System, structure_of, study_cache
 
 _MEASURES = ("nobody_waits", "fill_rate", "availability")
 _MOST_SPARES = 1_000_000
@@ -91,10 +91,7 @@ def least_stock(
                 f"no stock reaches {target:g}: {high:,} spares give {figure(high):.8g}"
             )
         low, high = high, max(2 * high, 1)
-    while high - low > 1:
-        middle = math.floor((low + high) / 2)
-        low, high = (middle, high) if figure(middle) < target else (low, middle)
-    return high
+    return bisect_left(range(high), target, low + 1, key=figure)
 
 
 def _in_system(system: System, name: str, measure: str) -> Callable[[int], float]:
@@ -105,7 +102,7 @@ def _in_system(system: System, name: str, measure: str) -> Callable[[int], float
         )
 
     def figure(count: int) -> float:
-        trial = using(shared, with_parameters(system, {f"{name}.count": count}))
+        trial = variant(system, {f"{name}.count": count}, shared)
         result = trial.steady_state() if measure == "availability" else trial.stock_service()[name]
         return float(getattr(result, measure))
 
