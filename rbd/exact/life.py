@@ -34,7 +34,6 @@ _CLOSED_FORMS = Handled("a closed form", {Behaviour: ["life", "age"], CommonCaus
 _CONVOLUTION = Handled(
     "convolution",
     {
-        Behaviour: ["life", "age"],
         Standby: ["required", "dormancy", "switch"],
         LoadSharing: ["required", "exponent"],
         Grace: ["time"],
@@ -168,6 +167,14 @@ class PlannedLife(JointLifetime):
         return super()._mttf()
 
 
+def life_of(gate: Gate, cache: Cache) -> Lifetime:
+    """Of a part or a group that shares nothing with the rest, with no repair."""
+    if gate.members:
+        return PlannedLife(gate, cache)
+    require(_CLOSED_FORMS, [gate])
+    return gate.life
+
+
 def module_life(gate: Gate, cache: Cache) -> Lifetime:
     """The life of a module whose parts depend on each other."""
     for inner in below(gate):
@@ -263,9 +270,9 @@ def _is_small(gate: Gate) -> bool:
 def _convolved(gate: Gate, cache: Cache) -> Lifetime:
     rule = gate.rule
     assert isinstance(rule, Standby | LoadSharing)
-    require(_CONVOLUTION, [gate, *(unit for unit in gate.members if not unit.members)])
+    _CONVOLUTION.require(rule, gate)
     refuse_damage(gate)
-    lives = [PlannedLife(unit, cache) if unit.members else unit.life for unit in gate.members]
+    lives = [life_of(unit, cache) for unit in gate.members]
     units = [unit for unit in zip(lives, gate.counts, strict=True) if unit[0].reliability(0.0) > 0]
     left, vote = sum(count for _, count in units), partial(_vote, gate.node)
     if left < rule.required:

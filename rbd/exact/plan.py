@@ -34,7 +34,7 @@ from rbd.support.collector import building_in_bulk
 from rbd.support.walks import Call, below, unwind
 
 # Crews, halting and shocks make modules, which the planner leaves to other solvers.
-_HANDLED = Handled(
+STATIC_GROUPS = Handled(
     "the exact engine",
     {
         Network: ["topology"],
@@ -108,7 +108,7 @@ def static_rule(gate: Gate) -> int | Topology:
         case Vote():
             return rule.required
         case Network() | Policy():
-            _HANDLED.require(rule, gate)
+            STATIC_GROUPS.require(rule, gate)
             return rule.topology if isinstance(rule, Network) else 1
         case Negation():
             raise not_coherent(gate, "this method")
@@ -132,7 +132,7 @@ class Plan:
             return
         self.negation = next((gate for gate in gates if isinstance(gate.rule, Negation)), None)
         self._resources = shared_resources(gates)
-        require(_HANDLED, (gate for gate in gates if isinstance(gate.rule, Shock)))
+        require(STATIC_GROUPS, (gate for gate in gates if isinstance(gate.rule, Shock)))
         if is_tree and not self._resources:
             self._modules = set(gates)
         else:

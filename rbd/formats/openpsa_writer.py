@@ -25,7 +25,7 @@ from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import WITH_REPAIR, Handled, without
 from rbd.model.gates import Gate, Question, Shock
 from rbd.model.hours import hours_of
-from rbd.model.rules import Negation, Policy, Standby
+from rbd.model.rules import Negation, Standby
 from rbd.model.shares import SHARED_OUT
 from rbd.model.structure import Cause, Node, Structure
 from rbd.model.topology import Topology
@@ -119,7 +119,7 @@ class _Writer:
         gate, name = item.gate, self._label(item) or "top"
         if isinstance(gate.rule, Negation):
             return self._document.negation(name, inputs[0])
-        rule = gate.required if isinstance(gate.rule, Policy | Standby) else static_rule(gate)
+        rule = gate.required if isinstance(gate.rule, Standby) else static_rule(gate)
         if isinstance(rule, Topology):
             return self._document.gate(name, 1, [self._network(item, rule, inputs, name)])
         is_wrapper = gate.node.is_system or not gate.node.name or len(inputs) < len(item.members)

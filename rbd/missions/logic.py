@@ -13,7 +13,7 @@ from rbd.limit import current_limits
 from rbd.missions.joining import BANK
 from rbd.model.addresses import Addresses
 from rbd.model.causes import place_causes
-from rbd.model.fields import WITH_REPAIR, without
+from rbd.model.fields import WITH_REPAIR, Handled, without
 from rbd.model.gates import (
     HELD,
     Gate,
@@ -32,6 +32,7 @@ from rbd.model.structure import Cause, Node, Structure
 from rbd.support.walks import below
 
 Sources: TypeAlias = set[Node | Cause]
+_HANDLED = Handled("a mission", {Policy: ["crews", "queue", "common_causes"]}, advice="")
 
 
 def phase_gates(
@@ -57,6 +58,7 @@ def phase_gates(
             if isinstance(gate.rule, Vote):
                 gate.rule = Vote(gate.node.rule.needed(gate.size) or 1)
         if isinstance(gate.rule, Policy) and not (gate.halts or gate.node.scope):
+            _HANDLED.require(gate.rule, gate)
             gate.rule = Vote(1)  # its crews and shocks go with its parts, into every phase
     phases = list(top.members[0].members)
     if any(gate.is_dynamic for gate in groups):

@@ -15,7 +15,7 @@ import numpy as np
 from rbd.errors import UnsupportedError
 from rbd.exact.cache import Cache
 from rbd.exact.evaluation import Evaluator
-from rbd.exact.life import PlannedLife
+from rbd.exact.life import life_of
 from rbd.exact.modules import Modules
 from rbd.exact.plan import Plan, static_rule
 from rbd.laws.lifetime import Lifetime
@@ -121,7 +121,7 @@ class Unrepaired:
         return _Planned(gates, self._modules, is_split, self._cache)
 
     def _life(self, module: Gate) -> Lifetime:
-        life = PlannedLife(module, self._cache) if module.members else module.life
+        life = life_of(module, self._cache)
         _ = life.breakpoints  # a Formula may fall, and refuses here
         return life
 

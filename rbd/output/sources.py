@@ -12,11 +12,11 @@ import networkx as nx
 import numpy as np
 
 from rbd.exact.modules import Modules, coalesced, shared_resources
-from rbd.exact.plan import region_of
+from rbd.exact.plan import STATIC_GROUPS, region_of
 from rbd.markov import duty
 from rbd.markov.generation import Generated, Search
 from rbd.model.behaviour import Behaviour
-from rbd.model.gates import HELD, Gate, Part
+from rbd.model.gates import HELD, Gate, Part, require
 from rbd.model.modes import Mode
 from rbd.model.unfolded import Item, Unfolded
 from rbd.output.capacities import all_or_nothing, capacity_of, folded, group_term
@@ -91,6 +91,7 @@ class Sources:
         region, variables = region_of(module, self._modules)
         if any(gate.is_dynamic or gate in self._resources for gate in region):
             return self._dependent(region, variables)
+        require(STATIC_GROUPS, region)
         terms: dict[Gate, Term] = {}
         for variable in variables:
             terms[variable] = yield self._term(variable)

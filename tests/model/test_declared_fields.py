@@ -8,6 +8,8 @@ import dataclasses
 import inspect
 import math
 import pickle
+import warnings
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,6 +20,7 @@ import rbd
 from rbd.exact.cache import Cache
 from rbd.exact.plan import Module, Plan, system_gates
 from rbd.laws.base import Count, Law, NonNegative, Positive, Probability
+from rbd.missions.mission import structures_of
 from rbd.model import rules
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.blocks import make_group
@@ -390,6 +393,72 @@ def test_a_cost_changes_no_other_answer(case, engine):
     assert others == [close(first)] * len(others)
 
 
+def as_mission(block):
+    """Its phases are alike, so it fails as the system does by T."""
+    whole = rbd.parallel(block, SPARE)
+    return rbd.Mission([rbd.Phase("first", whole, 1.0), rbd.Phase("second", whole, T - 1)])
+
+
+def as_plant(block):
+    """It meets its demand just while the system works."""
+    pipe = rbd.Component("pipe", rbd.Fixed(unreliability=0), capacity=1)
+    return rbd.System(rbd.series(rbd.parallel(block, SPARE), pipe))
+
+
+def exported(system, path):
+    """What a fault tree cannot express is refused, or left out with a warning."""
+    with warnings.catch_warnings(record=True) as losses:
+        warnings.simplefilter("always")
+        rbd.save(system, path)
+    return REFUSED if losses else rbd.load(path).unavailability(T)
+
+
+# Other ways to the figures of ENGINES: the model, its figure, and the engine that has it too.
+OTHER_WAYS = {
+    "mission": (as_mission, lambda m: m.unreliability(), "life"),
+    "repaired mission": (as_mission, lambda m: m.reliability(repair=True), "first failure"),
+    "output": (as_plant, lambda s: s.output(1, T, repair=False).unmet, "life"),
+    "repaired output": (as_plant, lambda s: s.output(1, T).unmet, "availability"),
+    "bound": (beside_a_spare, lambda s: s.unreliability_bounds(T)[0], "life"),
+    "fault tree": (beside_a_spare, lambda s: exported(s, "tree.xml"), "availability"),
+}
+
+
+@each(BEARING + STAGED)
+def test_missions_output_and_exports_agree_with_the_system_or_refuse(case, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for way, (model_of, figure_of, engine) in OTHER_WAYS.items():
+        for block in case.blocks()[1:]:
+            with suppress(rbd.UnsupportedError):
+                found, exact = figure_of(model_of(block)), figure(engine, block)
+                assert found == REFUSED or found == pytest.approx(exact, rel=2e-8, abs=0), way
+
+
+@each(BEARING)
+def test_a_simulated_mission_agrees_with_the_system_or_refuses(case):
+    block = case.blocks()[-1]
+    with suppress(rbd.UnsupportedError):
+        found = as_mission(block).simulate(RUNS, 1).reliability.value
+        if (exact := figure("first failure", block)) != REFUSED:
+            assert abs(found - exact) <= 4 * math.sqrt(exact * (1 - exact) / RUNS)
+
+
+@each([case for case in FIELDS if case.field.metadata == OUTPUT])
+def test_a_field_of_output_changes_the_exact_and_the_simulated_output(case):
+    def plant(value):
+        if case.cls is Policy:
+            return rbd.System(build(Behaviour, "x", {"capacity": 1}), **{case.name: value})
+        return rbd.System(build(case.cls, "x", NEEDS.get(case.subject, {}) | {case.name: value}))
+
+    plants = [plant(value) for value in case.values() if value is not None]
+    for found in (
+        [system.output(t=T) for system in plants],
+        [system.simulate_output(t=T, runs=RUNS, seed=1) for system in plants],
+    ):
+        shortfalls = [getattr(each.shortfall, "value", each.shortfall) for each in found]
+        assert len(shortfalls) > 1 and all(b != close(a) for a, b in pairwise(shortfalls))
+
+
 def held(case, system):
     """The field's value, as the engines will see it."""
     value = structure_of(system).by_key["x"].declared
@@ -492,20 +561,55 @@ def with_a_new_field(value):
     return Extended(**vars(value), novelty=0.5)
 
 
+def novel(cls, model_of):
+    """A model in which one value of the class has a field that no engine knows."""
+    if cls is CommonCause:  # its shocks are made with the system
+        cause = with_a_new_field(CommonCause(**completed(cls, "x", {})))
+        return model_of(build(Policy, "x", {"common_causes": [cause]}))
+    model = model_of(build(cls, "x", {}))
+    structure = structures_of(model)[1] if isinstance(model, rbd.Mission) else structure_of(model)
+    holder = structure.by_key["x"]
+    holder.declared = with_a_new_field(holder.declared)
+    return model
+
+
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)
 def test_a_field_that_no_engine_knows_is_refused(cls, engine):
-    if cls is CommonCause:  # its shocks are made with the system
-        cause = with_a_new_field(CommonCause(**completed(cls, "x", {})))
-        system = beside_a_spare(build(Policy, "x", {"common_causes": [cause]}))
-    else:
-        system = beside_a_spare(build(cls, "x", {}))
-        holder = structure_of(system).by_key["x"]
-        holder.declared = with_a_new_field(holder.declared)
+    system = novel(cls, beside_a_spare)
     is_never_solved = cls is Negation and engine not in ("life", "availability")
     reason = "needs a coherent system" if is_never_solved else "does not handle the"
     with pytest.raises(rbd.UnsupportedError, match=reason):
         ENGINES[engine](system)
+
+
+def with_capacities(block):
+    """The flow then passes through the block's own group, which is no longer all or nothing."""
+    graph = rbd.System(block).graph.copy()
+    for size, part in enumerate(graph.nodes.values(), 1):
+        if "life" in part:
+            part["capacity"] = size
+    return beside_a_spare(rbd.System.from_graph(graph))
+
+
+EVERY_OTHER_WAY = {way: entry[:2] for way, entry in OTHER_WAYS.items()} | {
+    "simulated mission": (as_mission, lambda mission: mission.simulate(1)),
+    "simulated output": (as_plant, lambda system: system.simulate_output(1, T)),
+    "flow": (with_capacities, lambda system: system.output(1, T)),
+    "cut sets": (beside_a_spare, lambda system: list(system.cut_sets())),
+    "rare events": (beside_a_spare, lambda system: system.simulate(T, rare=True)),
+}
+
+
+@pytest.mark.parametrize("way", EVERY_OTHER_WAY)
+@pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)
+def test_a_field_that_no_engine_knows_is_refused_by_every_other_way(
+    cls, way, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    model_of, figure_of = EVERY_OTHER_WAY[way]
+    with pytest.raises(rbd.UnsupportedError, match=r"does not handle|coherent|cannot express"):
+        figure_of(novel(cls, model_of))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -519,3 +623,10 @@ def test_an_unknown_rule_is_never_solved_as_a_vote(engine):
     system = rbd.System(make_group(PriorityAnd, units("x"), "x"))
     with pytest.raises(AssertionError, match=r"unreachable.*PriorityAnd"):
         ENGINES[engine](system)
+
+
+@pytest.mark.parametrize("way", [way for way in EVERY_OTHER_WAY if way != "flow"])
+def test_an_unknown_rule_is_solved_by_no_other_way(way):
+    model_of, figure_of = EVERY_OTHER_WAY[way]
+    with pytest.raises(AssertionError, match=r"unreachable.*PriorityAnd"):
+        figure_of(model_of(make_group(PriorityAnd, units("x"), "x")))
