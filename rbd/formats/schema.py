@@ -4,6 +4,7 @@ It takes all that the reader takes: any letter case, null for what is optional, 
 truths as text. What depends on other entries, such as an undefined name, is beyond a schema.
 """
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -32,17 +33,23 @@ Schema = dict[str, Any]
 
 _TEXT: Schema = {"type": ["string", "number", "boolean"]}
 _NULL: Schema = {"type": "null"}
-_NAME: Schema = {**_TEXT, "pattern": r"\S"}
+_CONTROL = r"[\x00-\x08\x0b-\x1f\ufffe\uffff]"
+_NAME: Schema = {**_TEXT, "pattern": rf"^(?![\s\S]*{_CONTROL})\s*\S"}
 _BLOCK, _MEMBER, _LAW = ({"$ref": f"#/$defs/{name}"} for name in ("block", "member", "law"))
-_NUMBER = (
-    r"\s*[-+−]?(?=[.,]?\d)(?![1-9]\d{0,2},\d{3}([^\d.,]|$))"  # 1,234 is ambiguous
-    r"((\d*|[1-9]\d{0,2}([\s'’_]\d{3})+)([.,]\d*)?"
+_GAP = r"[\s'’_]"  # between thousands
+_RAISED = "[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
+_DECIMAL = (
+    r"[-+−]?(?=[.,]?\d)(?![1-9]\d{0,2},\d{3}([^\d.,]|$))"  # 1,234 is ambiguous
+    rf"((\d*|[1-9]\d{{0,2}}({_GAP}\d{{3}})+)([.,]\d*)?"
     r"|[1-9]\d{0,2}((,\d{3})+(\.\d*)?|(\.\d{3})+(,\d*)?))"
-    r"([eE][-+−]?\d+|\s?[x×·⋅*]\s?10(\^\(?[-+−]?\d+\)?|[-−]\d+|[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))?"
 )
-_PER_CENT = r"\s?%?\s*$"
+_TIMES_TEN = rf" ?[x×х·⋅*] ?10 ?((\^|\*\*|(?=[-−])) ?\(?[-+−]?\d+\)?|{_RAISED})"
+_NUMBER = rf"({_DECIMAL}([eE][-+−]?\d+|{_TIMES_TEN})?|10(\^[-+−]?\d+|{_RAISED}))"
+_NEGATIVE = r"[-−][0.,_]*[1-9]"
+_PER_CENT = rf"{_GAP}?%?\s*$"
 # Which units are known, and which fit, is for the reader to say.
 _UNIT = r"\s*(?![eE][-+−]?\d)([^\s\d.,'’_%]|%\s*[^\s]|\s1/)"
+_AS_IN_PYTHON = r"[-+]?(?=\.?\d)(\d(_?\d)*)?(\.(\d(_?\d)*)?)?([eE][-+]?\d(_?\d)*)?\s*$"  # 1_0
 
 
 def schema() -> Schema:
@@ -50,15 +57,15 @@ def schema() -> Schema:
     group = {"$ref": "#/$defs/group"}
     count = _number(TypeAdapter(Count).json_schema())
     definitions: Schema = {
-        "block": _any(_NAME, group),
+        "block": _any(_TEXT, group),
         "member": _any(_BLOCK, _record({"copies": count, "of": _BLOCK})),
         "group": _any(*map(_group, RULES.values())),
     }
     laws = (_law(name, definitions) for name in law_names())
-    definitions["law"] = _any(_NAME, *laws, {"$ref": "#/$defs/assembly"})
+    definitions["law"] = _any(_TEXT, *laws, {"$ref": "#/$defs/assembly"})
     sections = {
         "laws": _map_of(_LAW),
-        "components": _map_of(_declared(Behaviour, {}, {"name": _NAME})),
+        "components": _map_of(_component()),
         "blocks": _map_of(group),
     }
     definitions["assembly"] = _declared(Policy, {"system": _BLOCK}, {"name": _NAME, **sections})
@@ -78,6 +85,19 @@ def schema() -> Schema:
     return header | model | {"$defs": definitions}
 
 
+def _component() -> Schema:
+    rules = {"not": _given("tests", "test_interval")}
+    rules |= {"if": _given("levels"), "then": _given("capacity")}
+    return _declared(Behaviour, {}, {"name": _NAME}) | rules
+
+
+def _cause() -> Schema:
+    is_true = _any({"const": True}, _words([word for word in TRUTHS if TRUTHS[word]], r"\s*"))
+    is_staggered = {"required": ["staggered"], "properties": {"staggered": is_true}}
+    rules = _one_of(("beta", "mgl", "alpha")) | {"if": is_staggered, "then": _given("alpha")}
+    return _declared(CommonCause, {}, {}) | rules
+
+
 def _phase() -> Schema:
     duration = _number(TypeAdapter(Positive).json_schema(), "duration")
     ageing = _number(TypeAdapter(NonNegative).json_schema())
@@ -87,7 +107,9 @@ def _phase() -> Schema:
 def _group(rule: type[Rule]) -> Schema:
     kind, name = rule.kind, {"name": _NAME}
     if rule is Switched:
-        return _declared(rule, {kind: _list_of(_BLOCK) | {"minItems": 2, "maxItems": 2}}, name)
+        both = [_BLOCK, {**_BLOCK, "required": ["standby"]}]
+        pair = {"type": "array", "prefixItems": both, "minItems": 2, "maxItems": 2}
+        return _declared(rule, {kind: pair}, name)
     if rule is not Network:
         return _declared(rule, {kind: _BLOCK if rule in OF_ONE_MEMBER else _list_of(_MEMBER)}, name)
     link = _record({"from": _TEXT, "to": _TEXT}, {"block": _BLOCK})
@@ -113,26 +135,31 @@ def _file(more: Schema) -> Schema:
 
 def _declared(cls: type, required: Schema, optional: Schema) -> Schema:
     fields = file_fields(cls).values()
-    record = _record(
+    return _record(
         required | {field.name: _field(field, cls) for field in fields if field.is_required},
         optional | {field.name: _field(field, cls) for field in fields if not field.is_required},
     )
-    return record | _one_of(("beta", "mgl", "alpha")) if cls is CommonCause else record
 
 
 def _one_of(keys: Iterable[str]) -> Schema:
-    is_given: Schema = {"not": {"enum": [None, []]}}
-    return {"oneOf": [{"required": [key], "properties": {key: is_given}} for key in keys]}
+    return {"oneOf": [_given(key) for key in keys]}
+
+
+def _given(*keys: str) -> Schema:
+    is_filled: Schema = {"not": {"enum": [None, []]}}
+    return {"required": list(keys), "properties": dict.fromkeys(keys, is_filled)}
 
 
 def _field(field: Field, owner: type) -> Schema:
     if is_by_name(field):
-        return _map_of(_declared(field.kind, {}, {}))
+        one = _cause() if field.kind is CommonCause else _declared(field.kind, {}, {})
+        return _map_of(one) | {"propertyNames": _NAME}
     if field.records:
         one = _any(*(_declared(cls, {}, {}) for cls in field.records))
     elif field.kind is Law:
-        is_no_negative_time = {"minimum": 0} if issubclass(owner, Record) else {}
-        one = _LAW | is_no_negative_time
+        one = _LAW if field.name == "life" else _law_of_time()
+        if issubclass(owner, Record):  # where a number is a fixed time
+            one = one | {"minimum": 0, "pattern": rf"^(?!\s*{_NEGATIVE})"}
     elif field.kind is bool:
         one = _any({"type": "boolean"}, _words(TRUTHS, r"\s*"))
     elif field.kind is str:
@@ -152,43 +179,72 @@ def _law(name: str, definitions: Schema) -> Schema:
     except Exception:  # a parameter of a type that JSON Schema cannot describe
         own = {"properties": {parameter: {} for parameter in law.parameter_names()}}
     definitions |= own.get("$defs", {})
-    letters = r"[\s_-]*".join(_either_case(letter) for letter in re.sub(r"[\s_-]", "", name))
-    spelling = {"type": "string", "pattern": rf"^[\s_-]*{letters}[\s_-]*$", "examples": [name]}
-    parameters = {key: _with_text(value, key) for key, value in own["properties"].items()}
+    parameters = {key: _parameter(value, key) for key, value in own["properties"].items()}
     if "arguments" in parameters:  # SciPy's, of which these two are times
         times = {key: _number({"type": "number"}, key) for key in ("loc", "scale")}
         parameters["arguments"] = _any(
             parameters["arguments"], _map_of(_number({"type": "number"})) | {"properties": times}
         )
-    record = _record({"law": spelling}, parameters, nullable=False)
+    record = _record({"law": _spelling(name)}, parameters, nullable=False)
     record["required"] += own.get("required", [])
     return record | _one_of(law._alternatives) if law._alternatives else record
 
 
-def _with_text(own: Any, name: str) -> Any:
-    """Pydantic's schema, with each number in it also as text."""
+def _law_of_time() -> Schema:
+    others = {"law": _any(_spelling("fixed"), _spelling("unified_damage"))}
+    return {**_LAW, "not": {"type": "object", "required": ["law"], "properties": others}}
+
+
+def _spelling(law: str) -> Schema:
+    letters = r"[\s_-]*".join(_either_case(letter) for letter in re.sub(r"[\s_-]", "", law))
+    return {"type": "string", "pattern": rf"^[\s_-]*{letters}[\s_-]*$", "examples": [law]}
+
+
+def _parameter(own: Any, name: str, is_inner: bool = False) -> Any:
+    """Pydantic's schema, with each number also as text, or as a truth where a law takes one."""
     if isinstance(own, list):
-        return [_with_text(item, name) for item in own]
+        return [_parameter(item, name, is_inner) for item in own]
     if not isinstance(own, dict):
         return own
-    if own.get("type") in ("number", "integer"):
-        return _number(own, name)
-    return {key: _with_text(value, name) for key, value in own.items()}
+    if own.get("type") not in ("number", "integer"):
+        is_inner |= own.get("type") in ("array", "object")
+        return {key: _parameter(value, name, is_inner) for key, value in own.items()}
+    truths = [truth for truth in (False, True) if is_inner or truth == own.get("default")]
+    number = _number(own, name, is_of_law=True)
+    return _any(number, {"enum": truths}) if truths else number
 
 
-def _number(own: Schema, name: str = "") -> Schema:
+def _number(own: Schema, name: str = "", is_of_law: bool = False) -> Schema:
     """The ``name`` of a time or a rate lets it have a unit."""
     least: Any = own.get("minimum", own.get("exclusiveMinimum", -1))
-    most: Any = own.get("maximum", own.get("exclusiveMaximum", 2))
     plainly_wrong = {
-        r"^\s*[-−][^eE]*[1-9]": least >= 0,
-        r"^[^1-9eE]*([eE]|$)": least > 0 or own.get("exclusiveMinimum") == 0,
-        r"^\s*\+?0*([2-9]|1[\d\s'’_]*\d|1[.,]\d*[1-9])[^eE%]*$": most <= 1,
-        r"^[^.,]*[.,]\d*[1-9]\d*\s*$": own["type"] == "integer",
+        _NEGATIVE: least >= 0,
+        r"[-+−]?[0.,_]+(?![\d.,_])": least > 0 or own.get("exclusiveMinimum") == 0,
+        rf"([^.]*\.|[^,]*,)\d*[1-9]\d*{_PER_CENT}": own["type"] == "integer",
+        r"[+\d\s]*[1-9]\d?([.,]\d*)?\s?%": own["type"] == "integer",
     }
-    wrong = "".join(f"(?!{pattern})" for pattern, applies in plainly_wrong.items() if applies)
-    end = f"({_PER_CENT}|{_UNIT})" if name in (*TIMES, *RATES) else _PER_CENT
-    return _any(own, {"type": "string", "pattern": f"^{wrong}{_NUMBER}{end}"})
+    wrong = [pattern for pattern, applies in plainly_wrong.items() if applies]
+    wrong += _too_large(own)
+    if name in (*TIMES, *RATES):
+        form = f"{_NUMBER}({_PER_CENT}|{_UNIT})"
+    else:
+        form = f"({_NUMBER}{_PER_CENT}|{_AS_IN_PYTHON})" if is_of_law else _NUMBER + _PER_CENT
+    refusals = "".join(f"(?!{pattern})" for pattern in wrong)
+    return _any(own, {"type": "string", "pattern": rf"^\s*{refusals}{form}"})
+
+
+def _too_large(own: Schema) -> list[str]:
+    """Patterns for a number and a percentage whose digits are above a bound such as 2 or 100."""
+    most: Any = own.get("maximum", own.get("exclusiveMaximum", 0))
+    if not re.fullmatch("[1-8]0*", bound := str(math.ceil(most))):
+        return []
+    first, digit = int(bound[0]), rf"(({_GAP}|[.,](?=\d{{3}}[.,]))?\d)"
+    from_first = f"{first}.*[1-9]" if "maximum" in own else first
+    return [
+        rf"\+?[0_]*(?=[1-9]{digit}{{{zeros}}})(?=[\d\s'’_.,]*([eE]\+?\d+)?\s?{sign}\s*$)"
+        rf"({from_first}|[{first + 1}-9]|\d{digit}{{{zeros + 1}}})"
+        for sign, zeros in (("", len(bound) - 1), ("%", len(bound) + 1))
+    ]
 
 
 def _words(words: Iterable[str], around: str = "") -> Schema:

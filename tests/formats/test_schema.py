@@ -20,13 +20,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::rbd.ModelWarning")
 
 # What depends on other entries, on other files, or on SciPy.
 BEYOND_A_SCHEMA = re.compile(
-    "has levels, so it needs|above its capacity|"
+    "above its capacity|"
     r"undefined (name|law)|but it has only|is not in its graph|has no path|no node or edge has"
     r"|needs at least two members|common cause '\w+': there is no|twice|already|cannot read"
     r"|there is no encoding|stress_ratio must be above 1|slope_below needs|spectrum has no cycles"
     r"|window must not be longer|initial_stress must be below|base must not be 1"
-    r"|has both tests and|must end within|at most its interval|sum to|has no alpha factors"
-    r"|needs two members: a switch|a cycle|needs one to convert it to|parts\.csv|links\.csv"
+    r"|must end within|at most its interval|sum to"
+    r"|a cycle|needs one to convert it to|parts\.csv|links\.csv"
     r"|a column cannot mean"
     r"|ScipyLaw: (?!distribution is missing|arguments)"
 )
@@ -34,8 +34,9 @@ MISSING = object()
 NUMBERS = [MISSING, None, -1, 0, 1.5]
 PLAIN_TEXTS = ["-1", "−1", "0", "-0", "0.5", ".5", "0,5", " 1 ", "1.", "1.0", "+2", "1,5", "1 000"]
 NOT_NUMBERS = ["1,000", "1.2.3", "1 0", "nan", "2 h"]
+PLAIN_TEXTS += ["50%", "100 %", "100,1%", "150%", "200%", "1,000.5", "200e1", "1_0", "0_1"]
 # The size of these takes arithmetic, so the schema lets them all pass.
-SCALED_TEXTS = ["50%", "100 %", "150%", "5e-1", "0.1e1", "20e-1", "1,000.5"]
+SCALED_TEXTS = ["5e-1", "0.1e1", "20e-1", "2×10^-3", "2 x 10 ** -3", "10^-3", "10⁻³"]
 
 RATE = {"law": "exponential", "rate": 0.5}
 AB = {"a": {"life": "wear"}, "b": {"life": "wear"}}
@@ -292,12 +293,55 @@ def test_a_law_takes_just_one_of_two_parameters(judge, name, values):
         (with_law("erlang"), (*LIFE, "stages")),
         (with_law("normal"), (*LIFE, "mean")),
         (with_law("exponential"), (*LIFE, "rate")),
+        (with_part(**RECORDS[3]), ("components", "a", "imperfect", "kind")),
+        (with_law("break_count"), (*LIFE, "level")),
+        (with_law("break_count"), (*LIFE, "breaks")),
     ],
     ids=lambda value: value[-1] if isinstance(value, tuple) else "",
 )
 def test_numbers_as_text(judge, document, path):
     texts = PLAIN_TEXTS + NOT_NUMBERS + SCALED_TEXTS
     assert disagreements(judge, document, [path], lambda _: texts) == []
+
+
+def with_cause(name="flood", **factors):
+    causes = {"common_causes": {name: {"members": ["a", "b"], **factors}}}
+    return with_group("series") | causes | {"system": {"parallel": ["a", "b"]}}
+
+
+FIXED = {"law": "Fixed", "reliability": 0.5}
+WEIBULL = {"law": "weibull", "shape": 2, "scale": 9}
+
+
+@pytest.mark.parametrize(
+    ("document", "loads"),
+    [
+        (with_part(test_interval=9, tests={"interval": 9}), False),
+        (with_part(test_interval=9, tests=[]), True),
+        (with_part(test_interval=None, tests={"interval": 9}), True),
+        (with_part(levels=RECORDS[-1]["levels"], capacity=None), False),
+        (with_part(levels=RECORDS[-1]["levels"], capacity=0), True),
+        (with_part(levels=[]), True),
+        (with_cause(beta=0.1, staggered=" Yes"), False),
+        (with_cause(beta=0.1, staggered="no"), True),
+        (with_cause(" ", beta=0.1), False),
+        (with_part(name="a\x01"), False),
+        (with_part(name="\ta\nb"), True),
+        (with_part(repair=FIXED), False),
+        (with_part(repair={"law": "unified damage", **LAWS["unified_damage"]}), False),
+        (with_part(maintenance={"age": 9, "duration": FIXED}), False),
+        (with_part(maintenance={"age": 9, "duration": "-0,5"}), False),
+        (with_part(maintenance={"age": 9, "duration": "-0"}), True),
+        (with_part(life=WEIBULL | {"location": False}), True),
+        (with_part(life=WEIBULL | {"location": True}), False),
+        (changed(with_law("scipy"), (*LIFE, "arguments", "c"), True), True),
+        (with_group("series") | {"system": {"switched": ["b", {"series": ["a"]}]}}, False),
+        (with_part(life=" ") | {"laws": {" ": RATE}}, True),
+    ],
+)
+def test_rules_within_one_entry(judge, document, loads):
+    is_valid, error = judge(document)
+    assert is_valid == (error is None) == loads
 
 
 def test_a_law_reads_a_quoted_number_as_it_does_a_bare_one(tmp_path):
