@@ -31,17 +31,16 @@ class Coloring:
             raise ModelError(f"colouring by {measure} needs a time: give at")
         structure, time = structure_of(system), checks.non_negative(at or 0, "the time")
         if measure == "unreliability":
+            self.symbol, title = "Q", "unreliability Q of each block in service"
             self.values = {node: own_unreliability(node, time) for node in structure.components}
         else:
+            self.symbol = title = measure.replace("_", "-")
             importance, addresses = system.importance(time), Addresses(structure)
             self.values = {
                 n: getattr(importance[addresses.label(n)], measure) for n in structure.components
             }
-        self.symbol = "Q" if measure == "unreliability" else measure.replace("_", "-")
         when = "" if at is None else f" at {at:g} {system.unit or ''}".rstrip()
-        self.title = (
-            "unreliability Q of each block in service" if self.symbol == "Q" else self.symbol
-        ) + when
+        self.title = title + when
         logs = [math.log10(value) for value in self.values.values() if 0 < value < math.inf]
         self._high = math.ceil(max(logs, default=0))
         self._low = max(min(math.floor(min(logs, default=0)), self._high - 1), self._high - 12)

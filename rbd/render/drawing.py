@@ -86,11 +86,9 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
         write_atomically(path, self.source if format in ("dot", "gv") else self.pipe(format))
 
 
-def new_drawing(title: str | None, **attributes: str) -> Drawing:
+def new_drawing(**attributes: str) -> Drawing:
     text = {"fontname": FAMILY, "fontsize": "11", "fontcolor": INK}
     graph = {**text, "bgcolor": "white", "pad": "0.15", **attributes}
-    if title:
-        graph |= {"label": label([Line(title, 13, bold=True)]), "labelloc": "t"}
     return Drawing(
         "rbd", graph_attr=graph, node_attr={**text, "color": INK}, edge_attr={**text, "color": INK}
     )

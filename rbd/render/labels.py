@@ -67,16 +67,15 @@ def per(amount: str, unit: str | None) -> str:
 
 def life_text(law: Law, unit: str | None, in_full: bool = False) -> str:
     """``in_full`` is for tables: no long value is cut short."""
-    match law:
-        case Exponential() if type(law) is Exponential:
-            if law.given_mean:
-                return f"MTTF {time_text(law.mean, unit)}"
-            return f"λ = {per(number(law.rate), unit)}"
-        case Fixed() if type(law) is Fixed:
-            works, fails = map(number, law.probabilities)
-            return f"P(failure) = {fails}" if law.given_reliability is None else f"R = {works}"
-        case Constant() if type(law) is Constant:
-            return f"lasts {time_text(law.value, unit)}"
+    if type(law) is Exponential:
+        if law.given_mean:
+            return f"MTTF {time_text(law.mean, unit)}"
+        return f"λ = {per(number(law.rate), unit)}"
+    if type(law) is Fixed:
+        works, fails = map(number, law.probabilities)
+        return f"P(failure) = {fails}" if law.given_reliability is None else f"R = {works}"
+    if type(law) is Constant:
+        return f"lasts {time_text(law.value, unit)}"
     return _law_text(law, unit, in_full)
 
 

@@ -61,7 +61,7 @@ def _phases(
     for frame in frames[1:]:
         ends = complex(GUTTER, -whole.below), complex(GUTTER, -whole.below - GUTTER)
         whole.add(frame, complex(0, ends[1].imag - frame.above))
-        whole.wires.append(Wire(upper, frame.shapes[0], pieces.straight(*ends), {"arrow": ""}))
+        whole.wires.append(Wire(upper, frame.shapes[0], pieces.straight(*ends), has_arrow=True))
         upper = frame.shapes[0]
     return whole
 

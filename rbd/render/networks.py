@@ -62,9 +62,8 @@ def network_piece(topology: Topology, blocks: Sequence[Piece], is_downward: bool
     axis = _point(graph.get_node("n0").attr["pos"]).imag * 1j
     whole = Piece(start.entry, end.exit, 0, 0, 0, [])
     for piece in pieces:
-        piece.move(_point(graph.get_node(names[id(piece)]).attr["pos"]) - axis - piece.width / 2)
-        whole.shapes += piece.shapes
-        whole.wires += piece.wires
+        centre = _point(graph.get_node(names[id(piece)]).attr["pos"])
+        whole.add(piece, centre - axis - piece.width / 2)
     for edge in graph.edges():
         tail, head, has_arrow = hops[int(edge.attr["id"])]
         route = [_point(point) - axis for point in edge.attr["pos"].split()]
@@ -76,7 +75,7 @@ def network_piece(topology: Topology, blocks: Sequence[Piece], is_downward: bool
                 *route[1:],
                 *straight(route[-1], head.entry.left)[1:],
             ]
-        whole.wires.append(Wire(tail.exit, head.entry, curve, {"arrow": ""} if has_arrow else {}))
+        whole.wires.append(Wire(tail.exit, head.entry, curve, has_arrow=has_arrow))
     _, _, whole.width, height = map(float, graph.graph_attr["bb"].split(","))
     whole.above, whole.below = height - axis.imag, axis.imag
     return whole
@@ -100,7 +99,6 @@ def _arranged(
     # Routing many curved edges takes dot minutes.
     splines = "spline" if len(hops) < 300 else "line"
     sketch = new_drawing(
-        None,
         rankdir="TB" if is_downward else "LR",
         nodesep="0.15",
         ranksep="0.22",

@@ -14,7 +14,7 @@ from rbd.render.drawing import MUTED, ONWARD, Line, extent, label
 GAP, LEAD, ROW_GAP, PADDING = 16, 12, 7, 8
 TURN, GUTTER = 14, 22  # beside and between the rows of a series, for the line that joins them
 _RADIUS = 6  # of a round corner
-_RETURN = {"color": ONWARD, "class": "return", "arrow": ""}
+_RETURN = {"color": ONWARD, "class": "return"}
 
 
 @dataclass(eq=False)
@@ -39,6 +39,7 @@ class Wire:
     head: Shape
     curve: list[complex]  # the control points of cubic Bézier segments
     attributes: dict[str, str] = field(default_factory=dict)
+    has_arrow: bool = False
 
 
 @dataclass
@@ -145,8 +146,8 @@ def in_rows(pieces: Sequence[Piece], width: float) -> Piece:
         back = rounded(middle.at, complex(0, gutter), complex(0, end.imag), end)
         whole.shapes.append(middle)
         whole.wires += [
-            Wire(whole.exit, middle, away, _RETURN),
-            Wire(middle, row.entry, back, _RETURN),
+            Wire(whole.exit, middle, away, _RETURN, has_arrow=True),
+            Wire(middle, row.entry, back, _RETURN, has_arrow=True),
         ]
         whole.exit, right = row.exit, row.width + 2 * TURN
         whole.width = max(whole.width, right)
@@ -273,24 +274,20 @@ def framed(piece: Piece, title: Sequence[Line], fill: str, **paint: str) -> Piec
 def negated(piece: Piece) -> Piece:
     """With the ring of a logical NOT where the path leaves it."""
     ring = single(10, 10, shape="circle", style="filled", fillcolor="white", **{"class": "not"})
-    ring.move(complex(piece.width, piece.level))
+    piece.add(ring, complex(piece.width, piece.level))
     piece.wires.append(Wire(piece.exit, ring.entry, straight(piece.exit.right, ring.entry.left)))
-    piece.shapes += ring.shapes
-    piece.exit, piece.width = ring.exit, piece.width + ring.width
+    piece.exit = ring.exit
     return piece
 
 
 def controlled(piece: Piece, control: Piece) -> Piece:
     """With a frame above it, in no path, that acts on its first symbol along a dotted line."""
     symbol, frame = piece.entry, control.shapes[0]
-    control.move(complex(0, piece.above + 2 * ROW_GAP + control.below))
+    piece.add(control, complex(0, piece.above + 2 * ROW_GAP + control.below))
     x = min(symbol.at.real, control.width / 2)
     line = straight(complex(x, frame.at.imag - frame.height / 2), complex(x, symbol.height / 2))
     paint = {"style": "dotted", "penwidth": "1.5", "color": MUTED, "class": "control"}
-    piece.shapes += control.shapes
-    piece.wires += [*control.wires, Wire(frame, symbol, line, paint)]
-    piece.width = max(piece.width, control.width)
-    piece.above += 2 * ROW_GAP + control.below + control.above
+    piece.wires.append(Wire(frame, symbol, line, paint))
     return piece
 
 

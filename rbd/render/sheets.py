@@ -126,7 +126,6 @@ def _painted(sheets: Sequence[Piece]) -> Drawing:
     width = max(sheet.width for sheet in sheets)
     top = height = sum(sheet.height + _SPACING for sheet in sheets) - _SPACING
     drawing = new_drawing(
-        None,
         layout="nop2",
         rankdir="LR",
         outputorder="nodesfirst",
@@ -160,7 +159,7 @@ def _paint(
         drawing.node(names[shape], pos=_point(shape.at), **size, **shape.attributes)
     for wire in wires:
         curve, start, paint = wire.curve, "", dict(wire.attributes)
-        if paint.pop("arrow", None) is not None:
+        if wire.has_arrow:
             # The line ends where the arrowhead begins.
             tip = curve[-1]
             last = next((p for p in reversed(curve) if abs(p - tip) >= _ARROW), tip - 1)

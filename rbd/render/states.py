@@ -34,7 +34,7 @@ def state_diagram(chain: MarkovChain) -> Drawing:
             f"{chain!r} is too large to draw: at most {most:,} states and {3 * most:,} "
             "transitions, which grow with rbd.limits(drawn_blocks=...)"
         )
-    drawing = new_drawing(None, rankdir="LR", nodesep="0.22", ranksep="0.3", nslimit="20")
+    drawing = new_drawing(rankdir="LR", nodesep="0.22", ranksep="0.3", nslimit="20")
     drawing.node_attr.update(shape="box", style="rounded,filled", margin="0.12,0.08")
     drawing.edge_attr.update(fontsize="9", arrowsize="0.7")
     up, starts = set(chain.up), chain.initial > 0

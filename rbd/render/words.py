@@ -65,20 +65,18 @@ def rule_text(node: Node, unit: str | None = None) -> str:
     """What a group's symbol does not show; empty if nothing."""
     match rule := node.rule:
         case Series() | Parallel() | KOfN() | Network():
-            return ", ".join(_phrases(rule, unit, "k", "topology"))
+            lead, said = "", ["k", "topology"]
         case LoadSharing():
-            load = f"load sharing, exponent {rule.exponent:g}"
-            return ", ".join([load, *_phrases(rule, unit, "required", "exponent")])
+            lead, said = f"load sharing, exponent {rule.exponent:g}", ["required", "exponent"]
         case Standby():
-            service = f"{_warmth(rule.dormancy)} standby, {rule.required} of {node.size} in service"
-            return ", ".join([service, *_phrases(rule, unit, "required", "dormancy")])
+            lead = f"{_warmth(rule.dormancy)} standby, {rule.required} of {node.size} in service"
+            said = ["required", "dormancy"]
         case Negation():
-            return ", ".join(["works while what is inside is down", *_phrases(rule, unit)])
+            lead, said = "works while what is inside is down", []
         case Switched():
-            return ", ".join(["the switch is needed only for a take-over", *_phrases(rule, unit)])
+            lead, said = "the switch is needed only for a take-over", []
         case Grace():
-            grace = f"may be down for {time_text(rule.time, unit)} (grace time)"
-            return ", ".join([grace, *_phrases(rule, unit, "time")])
+            lead, said = f"may be down for {time_text(rule.time, unit)} (grace time)", ["time"]
         case Policy():
             order = "by priority" if rule.queue == "priority" else "first come first served"
             plural = "" if rule.crews == 1 else "s"
@@ -87,6 +85,7 @@ def rule_text(node: Node, unit: str | None = None) -> str:
             return "; ".join(crews + rest)
         case _:
             assert_never(rule)
+    return ", ".join(filter(None, [lead, *_phrases(rule, unit, *said)]))
 
 
 def kind_text(node: Node) -> str:
