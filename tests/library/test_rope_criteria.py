@@ -65,6 +65,21 @@ def test_severities_of_different_kinds_add_up(assess):
     assert assess(f"{header},diameter severity\n4000,9,2,2,20,2,0\n").action != "discard"
 
 
+def test_two_limits_on_the_combined_severity_are_both_given_as_the_reason(assess):
+    log = "hours,breaks,worst 6d,worst 30d,corrosion severity,diameter loss\n4000,9,2,2,20,2\n"
+    verdict = assess(log, discard=["iso4309-6x19s", "90%/combined"]).verdict
+    assert verdict.count("the combined severity is 107%") == 2
+
+
+@pytest.mark.parametrize(
+    ("rules", "is_said"),
+    [([">5%/lay"], True), ([">5%/1lay", "6/1lay"], True), ([CFR], True), (["6/1lay"], False)],
+)
+def test_a_share_of_the_wires_says_that_no_fillers_are_assumed(assess, rules, is_said):
+    result = assess("hours,breaks\n4000,1\n", discard=rules)
+    assert any("filler wires" in line for line in result.assumptions) == is_said
+
+
 def test_the_verdict_names_what_it_could_not_judge(assess):
     result = assess("hours,breaks,valley,LMA\n4000,1,0,3\n", discard=CFR)
     assert result.unjudged == [

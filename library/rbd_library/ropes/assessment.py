@@ -287,13 +287,10 @@ class Assessment(rbd.Result):
     def _present(self) -> str:
         found, last, first = self._findings, self.inspections[-1], self.governing
         least = "" if found.log.has_totals else "at least "
-        date = f" ({last.date})" if last.date else ""
-        sentences = [
-            f"Broken wires at the last inspection: {least}{last.total}, "
-            f"after {as_text(last.time)} {self.axis}{date}."
-        ]
+        after = f"after {as_text(last.time)} {self.axis}" + (f" ({last.date})" if last.date else "")
+        sentences = [f"Broken wires at the last inspection: {least}{last.total}, {after}."]
         if not found.log.has_counts:
-            sentences = [f"The last inspection was after {as_text(last.time)} {self.axis}{date}."]
+            sentences = [f"The last inspection was {after}."]
         worst = max(self.criteria, key=lambda outlook: outlook.counted).counted
         built = self.rope.construction
         if isinstance(built, Construction) and 1 < worst <= built.strands * built.layers[-1].wires:
@@ -309,8 +306,8 @@ class Assessment(rbd.Result):
         return " ".join(sentences)
 
     def _table_in_words(self) -> rbd.Table:
-        columns, rows = self.table()
-        return rbd.Table(columns, [(self._findings.wordings[name], *rest) for name, *rest in rows])
+        (columns, rows), criteria = self.table(), self._findings.criteria
+        return rbd.Table(columns, [(criteria[name].wording, *rest) for name, *rest in rows])
 
     def _inspections(self) -> rbd.Table:
         windows = list(self._findings.log.worst)

@@ -1,9 +1,8 @@
 """What an assessment rests on, in plain words."""
 
-import re
 from collections.abc import Iterator
 
-from rbd_library.ropes.criteria import LOSSES, PLACES, Limit
+from rbd_library.ropes.criteria import LOSSES, PLACES, Criterion, Limit
 from rbd_library.ropes.findings import Findings
 from rbd_library.ropes.record import Count
 from rbd_library.ropes.rope import Rope
@@ -40,7 +39,11 @@ def of_forecast(found: Findings, rope: Rope, overlooked: float, confidence: floa
 
 
 def of_criteria(
-    found: Findings, rope: Rope, counts: list[Count], judged: list[Limit], rules: list[str]
+    found: Findings,
+    rope: Rope,
+    counts: list[Count],
+    judged: list[Limit],
+    asked: list[Criterion | Limit],
 ) -> Iterator[str]:
     readings = {limit.reading for limit in judged}
     if any(count.window is None for count in counts):
@@ -62,7 +65,7 @@ def of_criteria(
         )
     if "combined" in readings:
         yield "The combined severity takes the worst reading of each kind to be at one place."
-    if rope.fillers is None and any(re.match(r"cfr|>.*%/\d", rule) for rule in rules):
+    if rope.fillers is None and any(criterion.is_share_of_wires for criterion in asked):
         yield "The wires are taken to include no filler wires; --fillers leaves some out."
-    if any("/" not in rule for rule in rules):
+    if any(criterion.preset for criterion in asked):
         yield "Check the presets against the edition that binds you."

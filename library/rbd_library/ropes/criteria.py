@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 
 import rbd
@@ -23,11 +23,24 @@ LOSSES = {
 
 
 @dataclass(frozen=True)
-class Criterion:
+class _Rule:
+    name: str  # short, for programs
+    clause: str  # for people
+    _: KW_ONLY
+    preset: str = ""  # that it belongs to
+    is_share_of_wires: bool = False  # its number of breaks was given in per cent
+
+    @property
+    def wording(self) -> str:
+        return f"{self.clause} under {self.preset}" if self.preset else self.clause
+
+
+@dataclass(frozen=True)
+class Criterion(_Rule):
     """``risk`` is the accepted chance of such a cluster; with none, it is a discard number."""
 
-    name: str  # short, for programs
-    wording: str  # for people
+    reading = "breaks"
+
     breaks: int
     window: float  # in metres
     strands: int = 1  # above 1, the breaks must be in one strand of so many
@@ -39,11 +52,9 @@ class Criterion:
 
 
 @dataclass(frozen=True)
-class Limit:
+class Limit(_Rule):
     """On one of the log's further readings: breaks in one of ``PLACES``, or one of ``LOSSES``."""
 
-    name: str
-    wording: str
     reading: str
     limit: float
     may_equal: bool = False  # a rope is discarded only beyond the limit
@@ -54,21 +65,17 @@ def risk_criterion(risk: float, breaks: int, window: str, rope: Rope) -> Criteri
     """The accepted chance that so many breaks share a window."""
     odds = Fraction(f"{risk:g}")
     name = f"risk {risk:g} of {breaks} in {window}"
-    wording = f"a {odds.numerator:,} in {odds.denominator:,} chance of {_cluster(breaks, window)}"
-    return Criterion(name, wording, breaks, rope.metres(window), risk=risk)
-
-
-def rule_key(text: str) -> str:
-    return re.sub(r"\s", "", str(text).casefold()).replace("×", "x")
+    clause = f"a {odds.numerator:,} in {odds.denominator:,} chance of {_cluster(breaks, window)}"
+    return Criterion(name, clause, breaks, rope.metres(window), risk=risk)
 
 
 def discard_criteria(text: str, rope: Rope) -> list[Criterion | Limit]:
     """Those of a preset, or the one written as ``4/30d``, ``>5%/1lay`` or ``>6%/diameter``."""
-    key = rule_key(text)
+    key = re.sub(r"\s", "", str(text).casefold()).replace("×", "x")
     if key not in STANDARDS:
         return [_parsed(key, rope)]
     own = [_parsed(rule, rope) for rule in rules_of(key, rope)]
-    return [replace(c, name=f"{key}: {c.name}", wording=f"{c.wording} under {key}") for c in own]
+    return [replace(c, name=f"{key}: {c.name}", preset=key) for c in own]
 
 
 def _parsed(rule: str, rope: Rope) -> Criterion | Limit:
@@ -76,8 +83,8 @@ def _parsed(rule: str, rope: Rope) -> Criterion | Limit:
         beyond, limit, reading = bool(found[1]), float(found[2].replace(",", ".")), found[3]
         if not 0 < limit <= 100:
             raise rbd.ModelError(f"the limit in {rule!r} must be above 0% and at most 100%")
-        wording = f"{'over ' if beyond else ''}{limit:.3g}% {LOSSES[reading]}"
-        return Limit(f"{found[1]}{limit:g}% {reading}", wording, reading, limit, beyond)
+        clause = f"{'over ' if beyond else ''}{limit:.3g}% {LOSSES[reading]}"
+        return Limit(f"{found[1]}{limit:g}% {reading}", clause, reading, limit, beyond)
     found = re.fullmatch(rf"(?:([1-9]\d*)|>{NUMBER}%)/([^/]+)(?:/(strand|valley|end))?", rule)
     if not found:
         raise rbd.ModelError(
@@ -90,18 +97,13 @@ def _parsed(rule: str, rope: Rope) -> Criterion | Limit:
         if place != "strand":
             wires *= needed(rope, "strands", rule)
         count = math.floor(round(float(percent.replace(",", ".")) * wires / 100, 9)) + 1
-    name, wording, metres = (
-        f"{count} in {window}",
-        _cluster(int(count), window),
-        rope.metres(window),
-    )
+    breaks, where = int(count), f" {PLACES.get(place, 'in one strand')}" if place else ""
+    name, clause = f"{count} in {window}{where}", _cluster(breaks, window) + where
+    metres, is_share = rope.metres(window), bool(percent)
     if place in PLACES:
-        where = PLACES[place]
-        return Limit(f"{name} {where}", f"{wording} {where}", place, int(count), window=metres)
-    if place:
-        strands, where = int(needed(rope, "strands", rule)), "in one strand"
-        return Criterion(f"{name} {where}", f"{wording} {where}", int(count), metres, strands)
-    return Criterion(name, wording, int(count), metres)
+        return Limit(name, clause, place, breaks, window=metres, is_share_of_wires=is_share)
+    strands = int(needed(rope, "strands", rule)) if place else 1
+    return Criterion(name, clause, breaks, metres, strands, is_share_of_wires=is_share)
 
 
 def _cluster(breaks: int, window: str) -> str:

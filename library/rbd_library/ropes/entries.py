@@ -58,7 +58,7 @@ class Entries:
         if self._axis != "date":
             self._uses = sheet.numbers(self._column, _UNITS[self._axis], nil=0)
         self.events = Events(sheet)
-        self._cuts, self._new_ropes = set(self.events.cuts), set(self.events.new_ropes)
+        self._cuts, self._new_ropes = self.events.cuts, self.events.new_ropes
 
     def by_rope(self) -> dict[str, list[int]]:
         """The rows of each rope; a log of one rope names it ``""``."""

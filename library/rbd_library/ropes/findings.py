@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from rbd_library.ropes.criteria import LOSSES, Criterion, Limit
 from rbd_library.ropes.forecast import Outlook
 from rbd_library.ropes.record import Log
 from rbd_library.ropes.trend import FEWEST_BREAKS
@@ -21,11 +22,11 @@ _STALE = datetime.timedelta(366)  # whatever the usual interval, a log this old 
 
 @dataclass
 class Findings:
-    """``wordings`` has each criterion in words, by its name."""
+    """``criteria`` has the criterion of each outlook, by its name."""
 
     log: Log
     outlooks: list[Outlook]
-    wordings: dict[str, str]
+    criteria: dict[str, Criterion | Limit]
     unjudged: list[str]
     unlimited: list[str]  # readings that no rule limits
     alarming: list[str]  # those of them that are large, in words
@@ -142,14 +143,14 @@ class Findings:
 
     def _why_discard(self) -> Iterator[str]:
         reached = [outlook for outlook in self.outlooks if outlook.state == "reached"]
-        if len(reached) > 1:  # the sum says nothing more
-            reached = [o for o in reached if "combined" not in o.name]
-        yield "; ".join(map(self._at_limit, reached)) + "."
+        # Beside any of these, the sum says nothing more.
+        single = [o for o in reached if self.criteria[o.name].reading != "combined"]
+        yield "; ".join(map(self._at_limit, single or reached)) + "."
 
     def _at_limit(self, outlook: Outlook) -> str:
-        wording = self.wordings[outlook.name]
+        wording = self.criteria[outlook.name].wording
         if outlook.measured is not None:
-            what = wording.partition("% ")[2].partition(" under ")[0]
+            what = LOSSES[self.criteria[outlook.name].reading]
             return f"the {what} is {outlook.measured:.3g}%, at or past its limit ({wording})"
         if outlook.accepted_risk:
             return f"{_holding(outlook)}, enough to part the rope"
@@ -157,7 +158,7 @@ class Findings:
 
     def _why_withdraw(self) -> Iterator[str]:
         first = self.governing
-        wording = self.wordings[first.name]
+        wording = self.criteria[first.name].wording
         assert first.accepted_risk
         if first.risk < first.accepted_risk and (first.time or 0) > self._soon:
             yield (
@@ -175,7 +176,7 @@ class Findings:
 
     def _why_recount(self) -> Iterator[str]:
         first = self.governing
-        wording, early = self.wordings[first.name], first.interval and first.interval[0]
+        wording, early = self.criteria[first.name].wording, first.interval and first.interval[0]
         if first.state == "recount":
             reason = "a count over another window is high enough"
             if self.log.cuts:
@@ -206,7 +207,7 @@ class Findings:
             return
         yield f"The rope could be due to come off as early as {self.when(self.earliest)}."
         yield (
-            f"The best estimate is {self.when(first.time)}, by {self.wordings[first.name]}"
+            f"The best estimate is {self.when(first.time)}, by {self.criteria[first.name].wording}"
             + (f"; so far {_holding(first)}." if first.counted > 1 else ".")
         )
         if first.worn_length and self.log.arisen[-1] < FEWEST_BREAKS:

@@ -19,7 +19,6 @@ from rbd_library.ropes.criteria import (
     Limit,
     discard_criteria,
     risk_criterion,
-    rule_key,
 )
 from rbd_library.ropes.findings import ACTIONS, HEADLINES, Findings, as_text
 from rbd_library.ropes.forecast import Forecaster, Outlook
@@ -101,7 +100,7 @@ def assess(
     >>> found.action
     'discard'
     """
-    rules = list(map(rule_key, [discard] if isinstance(discard, str) else discard))
+    rules = [discard] if isinstance(discard, str) else discard
     criteria = [criterion for rule in rules for criterion in discard_criteria(rule, rope)]
     if (risk is None) != (breaks is None) or (risk is not None and not 0 < risk < 1):
         raise rbd.ModelError("an accepted risk needs both --risk, between 0 and 1, and --breaks")
@@ -127,7 +126,7 @@ def assess(
         datum=datum,
         **table_options,
     )
-    judge = _Judge(str(log), rope, rules, criteria, worst_window, today, confidence, overlooked)
+    judge = _Judge(str(log), rope, criteria, worst_window, today, confidence, overlooked)
     found = {name: judge.assess(own) for name, own in logs.items()}
     return _of_the_set(found) if len(found) > 1 else found.popitem()[1]
 
@@ -136,7 +135,6 @@ def assess(
 class _Judge:
     source: str
     rope: Rope
-    rules: list[str]
     criteria: list[Criterion | Limit]
     worst_window: str | None
     today: datetime.date
@@ -162,13 +160,13 @@ class _Judge:
                 f"{self.source} has no column for {' or '.join(c.wording for c in limits)}; "
                 "add a rule or a preset for what it does show with --discard"
             )
-        wordings = {criterion.name: criterion.wording for criterion in self.criteria}
+        by_name = {criterion.name: criterion for criterion in self.criteria}
         unjudged = self._unjudged(clusters, [limit for limit in limits if limit not in readings])
         unlimited = measures.unlimited(limits, log)
         alarming = measures.alarming(unlimited, log, rope)
         if not clusters and log.has_counts:
             unlimited.insert(0, "broken wires")
-        found = Findings(log, outlooks, wordings, unjudged, unlimited, alarming, self.today)
+        found = Findings(log, outlooks, by_name, unjudged, unlimited, alarming, self.today)
         has_forecast = found.governing.time is not None or found.action != "none"
         return Assessment(
             f"{found.headline}: {found.reasons}",
@@ -184,7 +182,7 @@ class _Judge:
             [
                 assumptions.DISCLAIMER,
                 *assumptions.of_forecast(found, rope, self.overlooked, self.confidence),
-                *assumptions.of_criteria(found, rope, counts, list(readings), self.rules),
+                *assumptions.of_criteria(found, rope, counts, list(readings), self.criteria),
                 *log.notes,
             ],
             next_inspection=(due := found.next_inspection),
@@ -199,7 +197,7 @@ class _Judge:
     ) -> dict[Limit, Outlook]:
         single = [limit for limit in limits if limit.reading != "combined"]
         found = {limit: measures.judged(limit, log, self.rope) for limit in single}
-        severities = [("breaks", outlook) for outlook in clusters]
+        severities = [(Criterion.reading, outlook) for outlook in clusters]
         severities += [(limit.reading, outlook) for limit, outlook in found.items() if outlook]
         found |= {c: measures.combined(c, severities, log) for c in limits if c not in single}
         return {limit: outlook for limit, outlook in found.items() if outlook}
@@ -207,9 +205,9 @@ class _Judge:
     def _unjudged(self, clusters: list[Outlook], unread: list[Limit]) -> list[str]:
         """Each clause once, without the name of its preset."""
         names = {o.name for o in clusters if o.state == "not counted" and not o.accepted_risk}
-        clauses = [c.wording.partition(" under ")[0] for c in self.criteria if c.name in names]
+        clauses = [c.clause for c in self.criteria if c.name in names]
         clauses += [LOSSES.get(c.reading) or f"breaks {PLACES[c.reading]}" for c in unread]
-        by_eye = [c for rule in self.rules if rule in STANDARDS for c in STANDARDS[rule].by_eye]
+        by_eye = [sign for c in self.criteria if c.preset for sign in STANDARDS[c.preset].by_eye]
         return list(dict.fromkeys([*clauses, *by_eye]))
 
     def _trend(self, log: Log) -> BreakTrend | None:

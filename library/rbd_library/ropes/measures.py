@@ -14,6 +14,7 @@ Series = list[tuple[float, float]]
 # The kinds of deterioration that add up. Area and strength measure their effect, and do not.
 _KINDS = {"valley": "breaks", "diameter": "section", "nominal": "section", "wear": "section"}
 _COLUMNS = {
+    **{reading: (reading,) for reading in (*PLACES, "wear")},
     "diameter": ("diameter", "diameter loss"),
     "nominal": ("diameter", "diameter loss"),
     "area": ("area loss",),
@@ -25,7 +26,7 @@ _COLUMNS = {
 
 def unlimited(limits: list[Limit], log: Log) -> list[str]:
     """The log's readings that no rule limits."""
-    limited = {c for limit in limits for c in _COLUMNS.get(limit.reading, (limit.reading,))}
+    limited = {c for limit in limits for c in _COLUMNS[limit.reading]}
     return [column for column in log.readings if column not in limited]
 
 
@@ -33,7 +34,7 @@ def alarming(columns: list[str], log: Log, rope: Rope) -> list[str]:
     """In words, the readings in these columns that a preset would discard the rope for."""
     found = []
     for reading, limit in LAXEST_LIMITS.items():
-        if set(_COLUMNS.get(reading, (reading,))) & set(columns):
+        if set(_COLUMNS[reading]) & set(columns):
             series, _ = log.since_cut(_series(reading, log, rope))
             if (value := max(value for _, value in series)) >= limit:
                 is_count = reading in PLACES
@@ -100,7 +101,7 @@ def _outlook(limit: Limit, value: float) -> Outlook:
 def _series(reading: str, log: Log, rope: Rope) -> Series:
     """Counts, or per cent."""
     if reading not in ("diameter", "nominal"):
-        return log.readings.get(_COLUMNS.get(reading, (reading,))[0], [])
+        return log.readings.get(_COLUMNS[reading][0], [])
     losses = dict(log.readings.get("diameter loss", []))
     if diameters := log.readings.get("diameter"):
         new = rope.baseline_diameter or max(log.first_diameter, rope.diameter or 0)

@@ -34,7 +34,7 @@ def totals(found: Findings, growth: Growth | None, ax: "Axes") -> "Axes":
     for number, outlook in enumerate(ahead, 1):
         assert outlook.time and outlook.interval and outlook.mean_count
         ax.plot(outlook.interval, [outlook.mean_count] * 2, "|-", color=f"C{number}")
-        label = found.wordings[outlook.name].partition(" under ")[0]
+        label = found.criteria[outlook.name].clause
         ax.plot(outlook.time, outlook.mean_count, "D", color=f"C{number}", label=label)
     if found.action == "discard":
         ax.axvline(log.age, color=_ALARM, ls="--", label="due for discard")

@@ -20,6 +20,7 @@ class Standard(NamedTuple):
     kind: str | None = None  # of the ropes that it is for
     lay: str | None = None
     wires: int | None = None  # in each of six strands
+    not_for_lang: tuple[str, ...] = ()  # those of its rules that are for regular lay alone
 
 
 def _iso(in_6d: int, in_30d: int, wires: int, lay: str) -> Standard:
@@ -55,6 +56,7 @@ STANDARDS = {
         (">5%/1lay", ">15%/1lay/strand"),
         ("2/1lay/valley", ">33.333%/wear", ">6%/diameter", ">10%/strength"),
         ("corrosion", "distortion", "heat damage"),
+        not_for_lang=("2/1lay/valley",),
     ),
     "osha-1926.1413": _osha("running", ("6/1lay", "3/1lay/strand")),
     "osha-1926.1413-rotation-resistant": _osha("rotation-resistant", ("2/6d", "4/30d")),
@@ -83,10 +85,9 @@ def rules_of(preset: str, rope: Rope) -> tuple[str, ...]:
         fitting = [n for n in STANDARDS if n.startswith(family) and not _contradiction(n, rope)]
         advice = " or ".join(fitting) or "the standard's numbers for it, written as N/6d and N/30d,"
         raise rbd.ModelError(f"the preset {preset} {reason}; use {advice} in --discard")
-    rules = (*STANDARDS[preset].breaks, *STANDARDS[preset].others)
-    if preset.startswith("cfr") and rope.lay == "lang":  # its valley clause is for regular lay
-        return tuple(rule for rule in rules if not rule.endswith("valley"))
-    return rules
+    standard = STANDARDS[preset]
+    left_out = standard.not_for_lang if rope.lay == "lang" else ()
+    return tuple(rule for rule in (*standard.breaks, *standard.others) if rule not in left_out)
 
 
 def _contradiction(preset: str, rope: Rope) -> str:

@@ -56,10 +56,7 @@ def mixtures(windows: float, breaks: int) -> list[tuple[float, float, Mixture]]:
         return [(1.0, 1.0, _pairs(windows) if breaks == 2 else Mixture([1], [0]))]
     if windows <= 2:
         return [(1.0, 1.0, _short(windows, breaks))]
-    two, three = (
-        Mixture(c, [1 - chance for chance in c])
-        for c in (_two_windows(breaks), _three_windows(breaks))
-    )
+    two, three = _exact(_two_windows(breaks)), _exact(_three_windows(breaks))
     return [(3 - windows, 2 / windows, two), (windows - 2, 3 / windows, three)]
 
 
@@ -78,6 +75,10 @@ def _short(windows: float, breaks: int) -> Mixture:
         for outer, chance in enumerate(_two_windows(breaks - shared)):
             ways = math.comb(shared + outer, shared) * middle**shared * (1 - middle) ** outer
             clear[shared + outer] += ways * chance
+    return _exact(clear)
+
+
+def _exact(clear: Sequence[Fraction]) -> Mixture:
     return Mixture(clear, [1 - chance for chance in clear])
 
 
