@@ -93,8 +93,7 @@ class Sorter:
         self._words: dict[int, Counter[object]] = {}
 
     def _holds_numbers(self, column: Column) -> bool:
-        sample = (row.at(column.position) for row in self._rows[:_SAMPLE])
-        return any(cell != "" and _is_datum(cell) for cell in sample)
+        return any(_is_datum(row.at(column.position)) for row in self._rows[:_SAMPLE])
 
     def body(self) -> Body:
         body = Body()

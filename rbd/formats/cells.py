@@ -26,6 +26,7 @@ _CLOCK = re.compile(
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/. ])\s*(\d{1,2})\2\s*(\d\d|\d{4})")
 EXCEL_EPOCH = datetime.date(1899, 12, 30)
+DAY_COUNT = re.compile(r"[2-7]\d{4}([.,]\d+)?")  # a date as a spreadsheet counts it
 SHARE = "share"  # stands for the unit of a cell that shows 0.6 as 60%
 RECALCULATE = (
     "the workbook must be recalculated: open it in Excel, or in LibreOffice and press "
@@ -48,19 +49,9 @@ _QUANTITY = re.compile(
     r"([+-]?(?:\d|[.,]\d)(?:[\d.,]|[\s'’_](?=\d{3}(?![\d/^])))*(?:[eE][+-]?\d+)?)\s*(\S.*)"
 )
 _DASHES = re.compile(r"[-‐‑‒–—―−]+|-/-|\./\.")
-_BLANKS = {"", "-", "–", "—", "n/a", "#n/a", "na", "null", "none", "nan"}
-_NOT_GIVEN = {
-    "n.a.",
-    "n/d",
-    "nd.",
-    "b/d",
-    "b.d.",
-    "н/д",
-    "k.a.",
-    "k. a.",
-    "entfällt",
-    "s/o",
-    "s.o.",
+_BLANKS = {
+    *("", "n/a", "#n/a", "na", "null", "none", "nan"),
+    *("n.a.", "n/d", "nd.", "b/d", "b.d.", "н/д", "k.a.", "k. a.", "entfällt", "s/o", "s.o."),
 }
 _ERROR = re.compile(
     r"#(n/a|n/d|nv|н/д|[^\W\d]+(/0)?[!?]|[¡¿][\w/]+[!?]|##+)|err: ?\d{3}", re.IGNORECASE
@@ -84,7 +75,7 @@ class Formatted(float):
 
 def is_blank(text: str) -> bool:
     word = text.casefold()
-    return word in _BLANKS or word in _NOT_GIVEN or bool(_DASHES.fullmatch(word))
+    return word in _BLANKS or bool(_DASHES.fullmatch(word))
 
 
 def is_nil(text: str) -> bool:
@@ -201,7 +192,7 @@ def parse_date(text: str, order: str | None, epoch: datetime.date = EXCEL_EPOCH)
             r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})|(\d{4})(\d\d)(\d\d)", day_only
         ):
             return datetime.date(*(int(part) for part in found.groups() if part))
-        if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", day_only):  # a spreadsheet's count of days
+        if DAY_COUNT.fullmatch(day_only):
             return epoch + datetime.timedelta(days=int(day_only[:5]))
         if found := _NUMERIC_DATE.fullmatch(day_only):
             day, month = int(found[1]), int(found[3])

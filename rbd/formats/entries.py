@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection
-from typing import Any, TypeVar
+from typing import Any, TypeVar, TypeVarTuple
 
 from rbd.errors import ModelError, suggestion, warn
 from rbd.formats.cells import AmbiguousError, parse_lone_number, parse_number
@@ -11,6 +11,7 @@ from rbd.formats.quantities import TIMES, has_unit, in_model_unit
 from rbd.support.files import StrPath
 
 T = TypeVar("T")
+Ts = TypeVarTuple("Ts")
 TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _MOST_LISTED = 50
 _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}(?![\d.,eE])")
@@ -35,10 +36,12 @@ class Entries:
         """Spelling is looked up only for the problems that will be listed, as it is slow."""
         return suggestion(word, choices) if len(self.problems) < _MOST_LISTED else ""
 
-    def attempt(self, line: int, build: Callable[[], T], about: str = "") -> T | None:
+    def attempt(
+        self, line: int, build: Callable[[*Ts], T], *args: *Ts, about: str = ""
+    ) -> T | None:
         """The result, or None with the problem noted."""
         try:
-            return build()
+            return build(*args)
         except ModelError as error:
             self.note(line, f"{about}{error}")
         except Reported:

@@ -116,12 +116,11 @@ def fields_of(cells: Mapping[str, Any]) -> dict[str, Any]:
     if left.keys() & {*_TEST.values(), *_PARTIAL_TEST.values()} - {"test_interval"}:
         tests = record(ProofTest, _PARTIAL_TEST, "coverage"), record(ProofTest, _TEST)
         fields["tests"] = [test for test in tests if test]
-    if "replacement age" in left and left.keys() & {"replacement interval", "replacement offset"}:
+    by_calendar = left.keys() & {"replacement interval", "replacement offset"}
+    if by_calendar and "replacement age" in left:
         raise ModelError("it is replaced either by age or by the calendar, but not by both")
     fields["maintenance"] = (
-        record(BlockReplacement, _BY_CALENDAR)
-        if left.keys() & {"replacement interval", "replacement offset"}
-        else record(AgeReplacement, _BY_AGE)
+        record(BlockReplacement, _BY_CALENDAR) if by_calendar else record(AgeReplacement, _BY_AGE)
     )
     fields["imperfect"] = record(Kijima, {key: f"kijima {key}" for key in declared(Kijima)})
     fields["spares"] = record(Stock, _STOCK)

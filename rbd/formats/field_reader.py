@@ -1,6 +1,5 @@
 """The declared fields of a part, a group or a system, from a model file's entries."""
 
-from functools import partial
 from typing import Any
 
 from rbd.errors import ModelError
@@ -28,11 +27,11 @@ class FieldReader(Entries):
         if isinstance(entry.value, str):
             return self.named_law(entry.value, entry.line, what)
         if isinstance(entry.value, dict) and is_assembly(entry.value):
-            return self.attempt(entry.line, partial(self.assembly, entry, what), f"{what}: ")
+            return self.attempt(entry.line, self.assembly, entry, what, about=f"{what}: ")
 
         def build() -> Law:
             kind = self.required(self.mapping(entry, what), "law", entry.line, what)
-            law = self.attempt(kind.line, lambda: law_class(self.text(kind, "law")), f"{what}: ")
+            law = self.attempt(kind.line, law_class, self.text(kind, "law"), about=f"{what}: ")
             problems = len(self.problems)
             fields = self.mapping(entry, what, ("law", *law.parameter_names())) if law else {}
             if law is None or len(self.problems) > problems:
@@ -42,7 +41,7 @@ class FieldReader(Entries):
             except ModelError:  # quotes keep text as text only for a law that takes it
                 return law_from_data({k: self.anything(_unquoted(v), k) for k, v in fields.items()})
 
-        return self.attempt(entry.line, build, f"{what}: ")
+        return self.attempt(entry.line, build, about=f"{what}: ")
 
     def values(
         self,
@@ -60,12 +59,12 @@ class FieldReader(Entries):
         values: dict[str, Any] = {}
         fields = file_fields(cls)
         if "name" not in fields and (name := given.get("name")) and name.value is not None:
-            values["name"] = self.attempt(name.line, lambda: self.text(name, f"the name of {what}"))
+            values["name"] = self.attempt(name.line, self.text, name, f"the name of {what}")
         for key, field in fields.items():
             if key in given and given[key].value is not None:
                 read = self._time if field.kind is Law and issubclass(cls, Record) else self._value
                 values[key] = self.attempt(
-                    given[key].line, partial(read, field, given[key], f"the {key} of {what}", owner)
+                    given[key].line, read, field, given[key], f"the {key} of {what}", owner
                 )
             elif field.is_required and not is_partial:
                 self.note(line, f"{what} needs {key!r}")
@@ -87,13 +86,13 @@ class FieldReader(Entries):
             return field.checked(value, owner) if owner else value
         if is_by_name(field):
             items = [
-                self.attempt(item.key_line, partial(self._named_item, field, name, item))
+                self.attempt(item.key_line, self._named_item, field, name, item)
                 for name, item in self.mapping(entry, what).items()
             ]
         else:
             is_lone = field.records and isinstance(entry.value, dict)
             items = [
-                self.attempt(item.line, partial(self._item, field, item, what, owner))
+                self.attempt(item.line, self._item, field, item, what, owner)
                 for item in ([entry] if is_lone else self.sequence(entry, what))
             ]
         return None if any(item is None for item in items) else items

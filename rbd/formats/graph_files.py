@@ -17,15 +17,7 @@ Data = dict[str, Any]
 
 # GML's own numbers need a point, so 1e-5 would be read as 1 and a key "e".
 _BARE_EXPONENT = re.compile(r'("[^"]*")|(?<=\s)([+-]?\d+)(?=[eE][+-]?\d)')
-_MALFORMED = (
-    nx.NetworkXError,
-    ValueError,
-    TypeError,
-    KeyError,
-    AttributeError,
-    IndexError,
-    RecursionError,
-)
+MALFORMED = (nx.NetworkXError, ValueError, TypeError, LookupError, AttributeError, RecursionError)
 
 
 class PlainGraph(NamedTuple):
@@ -48,7 +40,7 @@ def read_graph(path: str, encoding: str | None) -> PlainGraph:
         read = _gml if suffix == ".gml" else _node_link
     try:
         return read(text)
-    except _MALFORMED as error:
+    except MALFORMED as error:
         raise ModelError(f"{path} cannot be read as a graph: {error}") from None
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 import networkx as nx
 
-from rbd.errors import LimitError, ModelError, suggestion
+from rbd.errors import ModelError, suggestion
 from rbd.formats.documents import to_json
+from rbd.formats.graph_files import MALFORMED
 from rbd.formats.model_reader import read_assembly
 from rbd.formats.model_writer import field_to_data
 from rbd.formats.values import is_assembly, is_by_name, law_from_data, record_class
@@ -23,7 +24,6 @@ from rbd.system import System
 
 _AS_JSON = {n: f for cls in KINDS.values() for n, f in declared(cls).items() if not f.is_plain}
 _KEY = "rbd_key"  # editors give nodes new ids, so each holds its own as data too
-_MALFORMED = (ValueError, TypeError, KeyError, AttributeError, RecursionError)
 
 
 def write_graphml(system: System) -> bytes:
@@ -142,9 +142,7 @@ def read_graphml(text: str, root: Element, path: StrPath) -> System:
             try:
                 data = json.loads(values[key], object_pairs_hook=_without_repeats)
                 values[key] = _from_data(_AS_JSON[key], data)
-            except LimitError:
-                raise
-            except _MALFORMED as error:
+            except MALFORMED as error:
                 raise ModelError(f"the {key} of {owner} cannot be read: {error}") from None
         return values | ({"name": None} if values.pop("nameless", False) else {})
 
@@ -167,7 +165,5 @@ def read_graphml(text: str, root: Element, path: StrPath) -> System:
         ):
             graph.add_edge(group, member, **(defaults[1] | edge))
         return System.from_graph(graph)
-    except LimitError:
-        raise
-    except (nx.NetworkXError, *_MALFORMED) as error:
+    except MALFORMED as error:
         raise ModelError(f"{path}: {error}") from None

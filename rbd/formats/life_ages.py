@@ -120,7 +120,7 @@ class Ages:
         """A word in brackets that is no known unit, such as "lifts", is a unit of its own."""
         if "installed" in self.columns and names_a_date(self._table.headings["installed"]):
             serials = self._table.texts("installed")  # as a spreadsheet counts days
-            if all(re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text or "") for text in serials):
+            if all(cells.DAY_COUNT.fullmatch(text or "") for text in serials):
                 return "days"
         stated = (self._table.stated_unit(name, _age) for name in self.columns)
         bracketed = (self._table.unit(name) for name in self.columns)

@@ -48,7 +48,7 @@ _DECIMAL_COMMA = re.compile(r"-?\d+,\d+([eE][+-]?\d+)?( .*|%)?")
 def read_model(text: str, path: StrPath) -> System | Mission:
     document, duplicates = documents.parse(text, path)
     reader = _Reader(path, duplicates)
-    system = reader.attempt(document.line, partial(reader.model, document))
+    system = reader.attempt(document.line, reader.model, document)
     reader.raise_problems()
     assert system is not None
     if reader.unused:
@@ -129,13 +129,15 @@ class _Reader(FileReader):
 
     def _whole(self, sections: dict[str, Entry], line: int, what: str) -> System:
         settings = self._settings(sections, line, what, what if self._outer else "the system")
-        root = self.attempt(line, partial(self.required, sections, "system", line, what))
+        root = self.attempt(line, self.required, sections, "system", line, what)
         top = unwind(self._member(root)) if root else None
         self._check_unused(line)
         if settings is None or root is None or top is None:
             raise Reported
         about = f"{what}: " if self._outer else ""
-        system = self.attempt(root.line, lambda: system_of(system_group(top, **settings)), about)
+        system = self.attempt(
+            root.line, lambda: system_of(system_group(top, **settings)), about=about
+        )
         if system is None:
             raise Reported
         self.problems += ((line, problem) for problem in miscounts(self._listed, system))
@@ -152,8 +154,8 @@ class _Reader(FileReader):
                 )
         fields = self.mapping(entry, what, ("phases", "cycles"))
         listed = self.sequence(self.required(fields, "phases", entry.key_line, what), "phases")
-        phases = [self.attempt(item.line, partial(self._phase, item)) for item in listed]
-        cycles = self.attempt(entry.line, partial(self._numbers, fields, ["cycles"], what))
+        phases = [self.attempt(item.line, self._phase, item) for item in listed]
+        cycles = self.attempt(entry.line, self._numbers, fields, ["cycles"], what)
         self._check_unused(1)
         if settings is None or cycles is None or self.problems:
             raise Reported
@@ -202,7 +204,7 @@ class _Reader(FileReader):
         self._law_entries = self._section(sections, "laws")
         if "parts" in sections:
             self._names_are_complete = False
-            self.attempt(sections["parts"].line, partial(self._parts, sections["parts"]))
+            self.attempt(sections["parts"].line, self._parts, sections["parts"])
         for name, entry in self._section(sections, "components").items():
             self._define(name, f"{self.path}:{entry.key_line}", entry.key_line)
             build = partial(self._component, name, entry)
@@ -220,7 +222,7 @@ class _Reader(FileReader):
             )
 
     def _section(self, sections: dict[str, Entry], key: str) -> dict[str, Entry]:
-        return self.attempt(1, partial(self.mapping, sections.get(key), key)) or {}
+        return self.attempt(1, self.mapping, sections.get(key), key) or {}
 
     def _define(self, name: str, place: str, line: int) -> None:
         if name in self._defined:
@@ -317,14 +319,12 @@ class _Reader(FileReader):
         if not (isinstance(entry.value, dict) and "copies" in entry.value):
             return (yield self._group(entry, None))  # type: ignore[no-any-return]
         fields = self.mapping(entry, "copies", ("copies", "of"))
-        original = self.attempt(
-            entry.line, partial(self.required, fields, "of", entry.line, "copies")
-        )
+        original = self.attempt(entry.line, self.required, fields, "of", entry.line, "copies")
         block = (yield self._member(original)) if original else None
-        count = self.attempt(entry.line, partial(self.number, fields["copies"], "copies"))
+        count = self.attempt(entry.line, self.number, fields["copies"], "copies")
         if block is None or count is None:
             return None
-        return self.attempt(entry.line, partial(copies, block, count))  # type: ignore[arg-type]
+        return self.attempt(entry.line, copies, block, count)  # type: ignore[arg-type]
 
     def _named(self, name: str, line: int) -> Call[Component | Group | None]:
         scopes = self._scopes()
@@ -349,7 +349,7 @@ class _Reader(FileReader):
 
     def _group(self, entry: Entry, key: str | None) -> Call[Group | None]:
         what = f"block {key!r}" if key else "a group"
-        head = self.attempt(entry.line, partial(self._head, entry, what))
+        head = self.attempt(entry.line, self._head, entry, what)
         if head is None:
             return None
         rule, fields, options, listed = head
@@ -361,7 +361,7 @@ class _Reader(FileReader):
         if options is None or None in members.values():
             return None
         name = options.pop("name", None if "name" in fields else key)
-        return self.attempt(entry.line, partial(group_of, rule, name, options, members))
+        return self.attempt(entry.line, group_of, rule, name, options, members)
 
     def _head(
         self, entry: Entry, what: str

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -213,11 +213,9 @@ def truth(constant: Element) -> bool:
 
 def whole_number(element: Element, attribute: str) -> int:
     text = element.require(attribute)
-    try:
+    with suppress(ValueError):
         if (number := float(text)).is_integer():
             return int(number)
-    except ValueError:
-        pass
     raise element.error(f"the {attribute} {text!r} is not a whole number")
 
 
