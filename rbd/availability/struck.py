@@ -21,7 +21,7 @@ from rbd.limit import spend
 from rbd.markov import duty
 from rbd.markov.fields import shock_rate
 from rbd.markov.generation import generate
-from rbd.model.gates import HELD, Gate, Part, Vote
+from rbd.model.gates import HELD, Gate, Part, Vote, count_leaves
 from rbd.model.rules import Negation
 from rbd.model.structure import Cause
 from rbd.model.topology import Topology
@@ -110,11 +110,9 @@ def struck(
     """
     skeleton = {variable: Gate(Part(HELD["working"]), variable.node) for variable in variables}
     originals = {stub: variable for variable, stub in skeleton.items()}
-    sizes = dict.fromkeys(variables, 1)
     for gate in region:
         skeleton[gate] = replace(gate, members=[skeleton[member] for member in gate.members])
-        sizes[gate] = sum(sizes[m] * n for m, n in zip(gate.members, gate.counts, strict=True)) or 1
-    if sizes[region[-1]] > 100 * _MOST_PARTS:
+    if count_leaves(skeleton[region[-1]]) > 100 * _MOST_PARTS:
         return None
     model = Unfolded(skeleton[region[-1]])
     shocks = [shock for subsystem in model.subsystems for shock in subsystem.shocks.items()]

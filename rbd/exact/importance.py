@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -16,8 +15,8 @@ from rbd.exact.moments import Moment, Snapshot
 from rbd.exact.plan import Leaf, Module, Step
 from rbd.limit import effort_spent, foresee
 from rbd.model.addresses import Addresses
-from rbd.model.gates import Gate, Shock, leaf_label, not_coherent
-from rbd.model.pinning import identity, pinned
+from rbd.model.gates import Gate, leaf_label, not_coherent
+from rbd.model.pinning import identity, leaves_and_shocks, pinned, whole
 from rbd.model.structure import Node
 from rbd.numerics.pairs import Pair, gap
 from rbd.results import Result, Table
@@ -318,7 +317,7 @@ class Importance(Result, Mapping[str, PartImportance]):
         plan, leaves = self._analysis.snapshot.plan, dict[object, Gate]()
         steps: dict[object, Step] = {}
         for step in plan.leaves:
-            for leaf in _inside(step.gate) if isinstance(step, Module) else [step.gate]:
+            for leaf in leaves_and_shocks(step.gate) if isinstance(step, Module) else [step.gate]:
                 if not (leaf.numbers and any(leaf.numbers.values())):
                     leaves[key := identity(leaf)] = leaf
                     steps[key] = plan.lowest_above(steps[key], step) if key in steps else step
@@ -329,7 +328,7 @@ class Importance(Result, Mapping[str, PartImportance]):
 
     @cached_property
     def _by_label(self) -> dict[str, PartImportance]:
-        return {leaf_label(self._addresses, _whole(p._leaf)): p for p in self._parts.values()}
+        return {leaf_label(self._addresses, whole(p._leaf)): p for p in self._parts.values()}
 
     @cached_property
     def _ranked(self) -> dict[str, PartImportance]:
@@ -343,19 +342,6 @@ class UnknownPartError(ModelError, KeyError):
 def _by_sign(birnbaum: Array) -> list[Array]:
     """How much a failure adds to the system's chance of failure, and how much it takes from it."""
     return [np.maximum(birnbaum, 0), np.maximum(-birnbaum, 0)]
-
-
-def _inside(module: Gate) -> list[Gate]:
-    """Its leaves, and one more for each cause that stays with its parts as they are repaired."""
-    leaves = module.leaves()
-    causes = dict.fromkeys(cause for leaf in leaves for cause in leaf.causes)
-    return leaves + [Gate(Shock(cause), cause.system) for cause in causes]
-
-
-def _whole(leaf: Gate) -> Gate:
-    return (
-        replace(leaf, rule=Shock(leaf.rule.cause.whole)) if isinstance(leaf.rule, Shock) else leaf
-    )
 
 
 def _is_held(leaf: Gate) -> bool:

@@ -22,8 +22,27 @@ from rbd.markov.generation import generate
 from rbd.markov.passage import FirstPassage
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import Handled
-from rbd.model.gates import Gate, Part, Question, Shock, Vote, not_coherent, refuse_damage, require
-from rbd.model.rules import Grace, LoadSharing, Negation, Network, Policy, Standby, Switched
+from rbd.model.gates import (
+    Gate,
+    Part,
+    Question,
+    Shock,
+    Vote,
+    count_leaves,
+    not_coherent,
+    refuse_damage,
+    require,
+)
+from rbd.model.rules import (
+    Grace,
+    LoadSharing,
+    Negation,
+    Network,
+    Policy,
+    Standby,
+    Switched,
+    first_on_duty,
+)
 from rbd.model.shares import SHARED_OUT
 from rbd.model.structure import Cause, Node
 from rbd.numerics.pairs import Pair
@@ -228,7 +247,7 @@ def _ceiling(top: Gate, t: Array) -> Array:
             case Standby():
                 if rule.switch < 1 or rule.exclusive:
                     # The first take-over may fail, so only the units that start on duty count.
-                    on_duty = np.diff(np.minimum(np.cumsum([0, *gate.counts]), rule.required))
+                    on_duty = first_on_duty(gate.counts, rule.required)
                     members = members[: np.count_nonzero(on_duty)]
                     copies = np.minimum(copies, on_duty)[: len(members)].tolist()
                 rule = Vote(rule.required)
@@ -259,12 +278,7 @@ def _is_small(gate: Gate) -> bool:
     if all(not unit.members for unit in gate.members):
         is_cold = isinstance(gate.rule, Standby) and (gate.rule.dormancy, gate.required) == (0, 1)
         return is_cold or len({unit.life for unit in gate.members}) <= 9
-    sizes: dict[Gate, int] = {}
-    for inner in below(gate):
-        sizes[inner] = (
-            sum(sizes[m] * n for m, n in zip(inner.members, inner.counts, strict=True)) or 1
-        )
-    return sizes[gate] <= 10
+    return count_leaves(gate) <= 10
 
 
 def _convolved(gate: Gate, cache: Cache) -> Lifetime:

@@ -15,6 +15,7 @@ from rbd.laws.derived import Retimed
 from rbd.laws.lifetime import Lifetime
 from rbd.laws.standard import Weibull
 from rbd.laws.tabulated import Tabulated, density_of, survival_of
+from rbd.model.rules import first_on_duty
 from rbd.numerics.densities import Density, LogTable, convolve, mixture, spanning
 from rbd.support.checks import Array
 
@@ -47,10 +48,9 @@ def standby_life(
             (life.replace(location=0) if type(life) is Weibull else life, n) for life, n in units
         ]
         return Retimed(standby_life(from_zero, 1, 0, 1, title), delay=delay)
-    serving, spares, free = [], list[Lifetime](), required
-    for life, count in units:
-        taken = min(count, free)
-        free -= taken
+    serving, spares = [], list[Lifetime]()
+    on_duty = first_on_duty((count for _, count in units), required)
+    for (life, count), taken in zip(units, on_duty, strict=True):
         if taken:
             serving.append((life, taken))
         spares += [life] * min(count - taken, _MOST_SPARES + 1)

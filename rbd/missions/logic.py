@@ -23,6 +23,7 @@ from rbd.model.gates import (
     Vote,
     all_of,
     has_planned_stops,
+    remade,
     to_gates,
 )
 from rbd.model.modes import Mode
@@ -175,14 +176,11 @@ def _unfolded(copied: Gate, count: int, is_simulated: bool) -> list[Gate]:
     for number in range(count):
         # Closed forms tell the shocks of two copies apart only by their causes.
         own: dict[Cause, Cause] = {} if is_simulated else {cause: replace(cause) for cause in inner}
-        clones: dict[Gate, Gate] = {}
-        for gate in gates:
-            rule = gate.rule
-            if isinstance(rule, Part):
-                rule = rule._replace(causes=tuple(own.get(cause, cause) for cause in rule.causes))
-            members = [clones[member] for member in gate.members]
-            clones[gate] = Gate(rule, gate.node, members, gate.copies, {copied.node: number})
-        units.append(clones[copied])
+        units.append(remade(copied))
+        for gate in below(units[-1]):
+            gate.numbers = {copied.node: number}
+            if gate.causes:
+                gate.rule = gate.part._replace(causes=tuple(own.get(c, c) for c in gate.causes))
     return units
 
 

@@ -1,14 +1,14 @@
 """Warnings about valid models that very likely mean something else."""
 
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import compress, islice, pairwise
 
 import networkx as nx
 
 from rbd.errors import warn
 from rbd.laws.assembly import Assembly
-from rbd.model.rules import Network, Standby
-from rbd.model.structure import Node, Structure
+from rbd.model.rules import Network, Standby, first_on_duty
+from rbd.model.structure import Node, Structure, above
 from rbd.model.topology import Topology
 from rbd.model.verdicts import has_costs
 
@@ -144,14 +144,14 @@ def _confirmed_backup(
     part: Node, backed_up: dict[tuple[Node, Node], Node]
 ) -> tuple[Node, Node] | None:
     """A part in every branch of a group is in series with that group, and no backup in it."""
-    above = _members_first(part)
+    holders = above(part)
     down = {part}
-    for group in above[1:]:
+    for group in holders[1:]:
         if _is_down(group, down):
             down.add(group)
-    if above[-1] in down:
+    if holders[-1] in down:
         return None
-    pairs = ((group, member) for member in above for group in member.parents if group not in down)
+    pairs = ((group, member) for member in holders for group in member.parents if group not in down)
     return next(((pair[0], backed_up[pair]) for pair in pairs if pair in backed_up), None)
 
 
@@ -161,17 +161,6 @@ def _is_down(group: Node, down: set[Node]) -> bool:
         return group.size - sum(member in down for member in group.members) < group.required
     absent = {slot for slot, member in enumerate(group.members) if member in down}
     return not group.rule.topology.connects(absent)
-
-
-def _members_first(node: Node) -> list[Node]:
-    """A node and every group above it, each after its members."""
-    upward: nx.DiGraph[Node] = nx.DiGraph()
-    stack = [node]
-    while stack:
-        member = stack.pop()
-        stack += [group for group in member.parents if group not in upward]
-        upward.add_edges_from((member, group) for group in member.parents)
-    return list(nx.topological_sort(upward))
 
 
 def _shared_reserves(structure: Structure) -> Iterator[str]:
@@ -211,19 +200,15 @@ def _is_claimed(node: Node, groups: set[Node]) -> bool:
 
 
 def _duty_units(group: Node) -> set[Node]:
-    units, position = set(), 0
-    for unit in group.members:
-        if position < group.required:
-            units.add(unit)
-        position += unit.count
-    return units
+    on_duty = first_on_duty((unit.count for unit in group.members), group.required)
+    return set(compress(group.members, on_duty))
 
 
 def _served(node: Node, on_duty: dict[Node, set[Node]]) -> set[Node]:
     """The nearest standby groups that have the node in reserve, and not on duty too."""
-    above = _members_first(node)
-    holders, reached, served = set(above), {node}, set()
-    for member in above:
+    upward = above(node)
+    holders, reached, served = set(upward), {node}, set()
+    for member in upward:
         for group in member.parents if member in reached else ():
             if group not in on_duty or member in on_duty[group]:
                 reached.add(group)

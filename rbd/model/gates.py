@@ -1,7 +1,7 @@
 """The logic of a system as gates, which the engines are free to rearrange."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias, assert_never
@@ -174,6 +174,22 @@ def all_of(node: Node, members: Sequence[Gate]) -> Gate:
 def count_uses(top: Gate) -> Counter[Gate]:
     """How many times each gate under ``top`` is a member."""
     return Counter(member for gate in below(top) for member in gate.members)
+
+
+def count_leaves(top: Gate) -> int:
+    """How many there would be with every copy and every use written out."""
+    sizes: dict[Gate, int] = {}
+    for gate in below(top):
+        sizes[gate] = sum(sizes[m] * n for m, n in zip(gate.members, gate.counts, strict=True)) or 1
+    return sizes[top]
+
+
+def remade(top: Gate, rule_of: Callable[[Gate], GateRule] = lambda gate: gate.rule) -> Gate:
+    """The same structure in new gates, perhaps with other rules."""
+    new: dict[Gate, Gate] = {}
+    for gate in below(top):
+        new[gate] = replace(gate, rule=rule_of(gate), members=[new[m] for m in gate.members])
+    return new[top]
 
 
 def leaf_label(addresses: Addresses, leaf: Gate, copies: Sequence[int] = ()) -> str:

@@ -9,7 +9,7 @@ from rbd.errors import ModelError
 from rbd.laws.derived import is_memoryless
 from rbd.model.addresses import Addresses
 from rbd.model.blocks import Component, Copies, Group
-from rbd.model.rules import Standby
+from rbd.model.rules import Standby, first_on_duty
 from rbd.model.structure import Node, Structure
 from rbd.support import checks
 from rbd.support.walks import Call, below, unwind
@@ -91,16 +91,13 @@ def _facts(addresses: Addresses, address: Any, attribute: str, value: Any) -> It
 def _ageing_reserve(group: Node) -> Iterator[Node]:
     """The components that may have waited, and whose age is thus not that of their group."""
     if isinstance(rule := group.declared, Standby):
-        position = 0
-        for unit in group.members:
-            position += unit.count
-            if position > group.required:
-                parts = (part for part in below(unit) if not part.members)
-                for part in parts:
-                    own = part.behaviour.dormancy
-                    waits = (rule.dormancy if own is None else own) < 1
-                    if waits and not is_memoryless(part.behaviour.life):
-                        yield part
+        on_duty = first_on_duty((unit.count for unit in group.members), rule.required)
+        reserve = (u for u, n in zip(group.members, on_duty, strict=True) if n < u.count)
+        for part in (part for unit in reserve for part in below(unit) if not part.members):
+            own = part.behaviour.dormancy
+            waits = (rule.dormancy if own is None else own) < 1
+            if waits and not is_memoryless(part.behaviour.life):
+                yield part
 
 
 def _build(node: Node, variant: _Variant, reserve: set[Node]) -> Call[None]:

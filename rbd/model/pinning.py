@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rbd.model.gates import HELD, Gate, Part, Shock
+from rbd.model.gates import HELD, Gate, Part, Shock, remade
 from rbd.model.structure import Node
 from rbd.support.walks import below
 
@@ -34,7 +34,8 @@ def pinned(top: Gate, leaf: Gate, works: bool, numbers: Mapping[Node, int]) -> G
                 if member in changed and count and member.node in picked:
                     before = numbers.get(member.node, 0)
                     split = [(member, before), (changed[member], 1), (member, count - before - 1)]
-                    runs += [(_cloned(block), length) for block, length in split if length]
+                    # Runs of copies share nothing, so each needs gates of its own.
+                    runs += [(remade(block), length) for block, length in split if length]
                 else:
                     runs.append((changed.get(member, member), count))
             changed[gate] = replace(gate, members=[m for m, _ in runs], copies=[n for _, n in runs])
@@ -46,13 +47,18 @@ def identity(leaf: Gate) -> object:
     return leaf.rule.cause.whole if isinstance(leaf.rule, Shock) else leaf.node
 
 
+def leaves_and_shocks(top: Gate) -> list[Gate]:
+    """Its leaves, and one more for each cause that stays with its parts."""
+    leaves = top.leaves()
+    causes = dict.fromkeys(cause for leaf in leaves for cause in leaf.causes)
+    return leaves + [Gate(Shock(cause), cause.system) for cause in causes]
+
+
+def whole(leaf: Gate) -> Gate:
+    """In place of a shock to some of its members, the common cause itself."""
+    rule = leaf.rule
+    return replace(leaf, rule=Shock(rule.cause.whole)) if isinstance(rule, Shock) else leaf
+
+
 def _struck_only(part: Part) -> Part:
     return part._replace(share=0, behaviour=replace(part.behaviour, start_failure=0.0))
-
-
-def _cloned(top: Gate) -> Gate:
-    """Runs of copies share nothing, so each needs gates of its own."""
-    clones: dict[Gate, Gate] = {}
-    for gate in below(top):
-        clones[gate] = replace(gate, members=[clones[member] for member in gate.members])
-    return clones[top]

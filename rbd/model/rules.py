@@ -1,7 +1,8 @@
 """The closed set of rules that a group may have. Each engine has a ``match`` over them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from itertools import accumulate, pairwise
 from typing import ClassVar, Literal, final, get_args
 
 from rbd.errors import ModelError
@@ -72,6 +73,12 @@ class Standby(_Rule, kind="standby", static=False, ordered=True, coherent=True):
 
     def needed(self, size: int) -> int:
         return self.required
+
+
+def first_on_duty(counts: Iterable[int], required: int) -> list[int]:
+    """Of each member of a standby group, which stands for so many units, how many begin on duty."""
+    places = [min(total, required) for total in accumulate(counts, initial=0)]
+    return [later - earlier for earlier, later in pairwise(places)]
 
 
 @final

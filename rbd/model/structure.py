@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+import networkx as nx
+
 from rbd.laws.assembly import Assembly
 from rbd.laws.base import Law
 from rbd.laws.derived import aged, hazard_share, probability_share
@@ -147,6 +149,17 @@ class Node:
             return "the system"
         names = [repr(member.name_or_key) for member in self.members[:3]]
         return f"{self.declared.kind}({', '.join(names)}{', ...' if len(self.members) > 3 else ''})"
+
+
+def above(node: Node) -> list[Node]:
+    """A node and every group above it, each after its members."""
+    upward: nx.DiGraph[Node] = nx.DiGraph()
+    stack = [node]
+    while stack:
+        member = stack.pop()
+        stack += [group for group in member.parents if group not in upward]
+        upward.add_edges_from((member, group) for group in member.parents)
+    return list(nx.topological_sort(upward))
 
 
 class Structure:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import assert_never
 
@@ -11,7 +11,17 @@ import numpy as np
 from rbd.errors import ModelError, UnsupportedError, warn
 from rbd.laws.assembly import Assembly
 from rbd.model.behaviour import Behaviour
-from rbd.model.gates import Gate, Part, Question, Shock, Vote, is_hot_vote, to_gates
+from rbd.model.gates import (
+    Gate,
+    GateRule,
+    Part,
+    Question,
+    Shock,
+    Vote,
+    is_hot_vote,
+    remade,
+    to_gates,
+)
 from rbd.model.rules import (
     Grace,
     KOfN,
@@ -22,6 +32,7 @@ from rbd.model.rules import (
     Policy,
     Standby,
     Switched,
+    first_on_duty,
 )
 from rbd.model.structure import Node, Structure
 from rbd.output.networks import with_cuts
@@ -201,9 +212,9 @@ def full_output(top: Gate, title: str) -> float:
         if not gate.members:
             terms[gate] = Reading(capacity_of(gate))
             continue
-        counts: Iterable[int] = gate.counts
+        counts = gate.counts
         if isinstance(gate.rule, Standby):
-            counts = np.diff(np.minimum(np.cumsum([0, *counts]), gate.rule.required)).tolist()
+            counts = first_on_duty(counts, gate.rule.required)
         members = zip(gate.members, counts, strict=True)
         terms[gate] = group_term(gate, [folded(terms[m], n, gate) for m, n in members if n])
     flow = evaluate(flow_terms(terms[top], 8, title), lambda own: own.of_count(np.ones(1)), 1)
@@ -212,13 +223,9 @@ def full_output(top: Gate, title: str) -> float:
 
 def with_hot_votes(top: Gate) -> Gate:
     """For the engines that ask only what works, to which a hot standby group is a vote."""
-    gates = list(below(top))
-    if not any(isinstance(gate.rule, Standby) and gate.rule.dormancy == 1 for gate in gates):
-        return top
-    new: dict[Gate, Gate] = {}
-    for gate in gates:
-        rule = gate.rule
-        if isinstance(rule, Standby) and is_hot_vote(rule, gate.node):
-            rule = Vote(rule.required)
-        new[gate] = replace(gate, rule=rule, members=[new[member] for member in gate.members])
-    return new[top]
+    votes: dict[Gate, GateRule] = {
+        gate: Vote(gate.rule.required)
+        for gate in below(top)
+        if isinstance(gate.rule, Standby) and is_hot_vote(gate.rule, gate.node)
+    }
+    return remade(top, lambda gate: votes.get(gate, gate.rule)) if votes else top

@@ -11,11 +11,11 @@ import numpy as np
 
 from rbd.errors import ModelError
 from rbd.model.addresses import Addresses
-from rbd.model.gates import Gate, Question, Shock, leaf_label
-from rbd.model.pinning import identity, pinned
+from rbd.model.gates import Gate, Question, leaf_label
+from rbd.model.pinning import identity, leaves_and_shocks, pinned, whole
 from rbd.model.preconditions import check_policies
 from rbd.model.rules import Policy
-from rbd.model.structure import Cause, Structure
+from rbd.model.structure import Structure
 from rbd.output.capacities import full_output, output_gates
 from rbd.support import checks
 from rbd.support.checks import Array, Mask, Times
@@ -56,13 +56,9 @@ class Request:
 
     def culprits(self) -> Iterator[Culprit]:
         addresses, found = Addresses(self.structure.apart), dict[object, list[Gate]]()
-        leaves = self.top.leaves()
-        shocks: dict[Cause, None] = dict.fromkeys(c for leaf in leaves for c in leaf.causes)
-        for leaf in [*leaves, *(Gate(Shock(cause), cause.system) for cause in shocks)]:
-            found.setdefault(identity(leaf), []).append(leaf)
+        for leaf in leaves_and_shocks(self.top):
+            found.setdefault(identity(leaf), []).append(whole(leaf))
         for first, *others in found.values():
-            if isinstance(first.rule, Shock):
-                first = Gate(Shock(first.rule.cause.whole), first.node)
             label, copies = leaf_label(addresses, first), first.node.copies_within()
             yield Culprit(label, copies, first, 1 + len(others))
 

@@ -12,7 +12,7 @@ from rbd.laws.derived import is_memoryless
 from rbd.limit import Deadline
 from rbd.model.addresses import Addresses
 from rbd.model.rules import Series, Standby
-from rbd.model.structure import Node, Structure
+from rbd.model.structure import Node, Structure, above
 from rbd.results import Result, Table
 from rbd.support import checks
 from rbd.support.walks import below
@@ -297,12 +297,7 @@ def _more_is_better(node: Node, with_repair: bool) -> bool:
         return False  # the shocks depend on how many members there are
     if with_repair and not all(is_memoryless(part.behaviour.life) for part in struck):
         return False  # the shock follows the members' ages
-    above, stack = set[Node](), [node]
-    while stack:
-        new = set(stack.pop().parents) - above
-        above |= new
-        stack += new
-    return all(_gains_from_more(group, with_repair) for group in above)
+    return all(_gains_from_more(group, with_repair) for group in above(node)[1:])
 
 
 def _gains_from_more(group: Node, with_repair: bool) -> bool:
