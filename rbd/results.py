@@ -7,13 +7,15 @@ import html
 import io
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from rbd.errors import UnsupportedError
 from rbd.support.files import StrPath, write_atomically
+
+V = TypeVar("V")
 
 
 class Table(NamedTuple):
@@ -177,6 +179,24 @@ class Result(ABC):
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
+
+
+class ByName(Result, Mapping[str, V]):
+    """A figure for each name, in order. It is a mapping that prints as a table."""
+
+    _values: dict[str, V]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+    def _data(self) -> Mapping[str, Any]:
+        return self._values
 
 
 def cell_text(value: object) -> str:

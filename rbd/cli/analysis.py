@@ -36,10 +36,9 @@ from rbd.missions.mission import Mission
 from rbd.render.page import check_suffix
 from rbd.results import Table
 from rbd.studies import comparison
-from rbd.studies.findings import Note, Section, Summary
+from rbd.studies.findings import Section, Summary
 from rbd.studies.summary import summarise
 from rbd.support import checks
-from rbd.support.advice import for_the_command
 from rbd.support.progress import announce
 from rbd.system import System
 
@@ -264,13 +263,8 @@ def compare(
         return
     print(result)
     for note in comparison.notes_of(result):
-        print(f"\n{_reworded(note, exact)}")
+        print(f"\n{note.for_the_command(exact)}")
 
 
 def _reword(summary: Summary, exact: bool) -> None:
-    summary.notes = [_reworded(note, exact) for note in summary.notes]
-
-
-def _reworded(note: Note, exact: bool) -> Note:
-    simulating = "leave out --exact to simulate it" if exact else "use 'rbd simulate'"
-    return Note(for_the_command(note, simulating), note.is_missing)
+    summary.notes = [note.for_the_command(exact) for note in summary.notes]

@@ -1,6 +1,5 @@
 """The command for phased missions."""
 
-import math
 from pathlib import Path
 from typing import Annotated
 
@@ -13,12 +12,13 @@ from rbd.cli.options import (
     Exact,
     Failed,
     Runs,
+    Seed,
     Settings,
     Working,
+    check_runs,
     in_known_state,
     open_any,
     print_json,
-    refuse_exact_runs,
     whole_number,
 )
 from rbd.cli.requiring import Require, exit_unless_met
@@ -27,17 +27,8 @@ from rbd.errors import ModelError
 from rbd.missions.mission import Mission, changed
 from rbd.simulation.estimated import SEED
 from rbd.studies.answers import answer_table
-from rbd.studies.findings import Note
-from rbd.studies.mission_summary import (
-    CASES,
-    MissionSummary,
-    add_simulation,
-    mission_requirements,
-    summarise_mission,
-)
+from rbd.studies.mission_summary import MissionSummary, summarise_mission
 from rbd.studies.requirements import verdict_table
-from rbd.support import checks
-from rbd.support.advice import for_the_command
 
 
 def mission(
@@ -47,7 +38,7 @@ def mission(
         typer.Option(metavar="N", parser=whole_number, help="Go through the phases so often."),
     ] = None,
     runs: Runs = None,
-    seed: Annotated[int, typer.Option(min=0, max=2**64 - 1, help="Of those runs.")] = SEED,
+    seed: Seed = SEED,
     settings: Settings = None,
     failed: Failed = None,
     working: Working = None,
@@ -61,7 +52,7 @@ def mission(
 
     A figure that has no exact method is simulated, and is labelled so.
     """
-    refuse_exact_runs(runs, exact)
+    check_runs(runs, exact)
     found = in_known_state(open_any([model], settings, encoding), failed, working, ages)
     if not isinstance(found, Mission):
         raise ModelError(f"{model} has a 'system' and no 'mission'; use 'rbd analyze'")
@@ -88,18 +79,11 @@ def print_mission(
     seed: int = SEED,
     require: list[str] | None = None,
 ) -> None:
-    requirements = mission_requirements(require)
     with waiting():
-        summary = summarise_mission(subject, exact) if runs is None else MissionSummary(subject)
-        for key in list(CASES)[: 1 + subject.is_repairable] if runs is not None else ():
-            add_simulation(summary, key, checks.count(runs, "--runs"), seed, math.inf)
-    summary.notes = [
-        Note(for_the_command(note, "leave out --exact to simulate it"), note.is_missing)
-        for note in summary.notes
-    ]
+        summary = summarise_mission(subject, exact, require, runs, seed)
+    summary.notes = [note.for_the_command(exact) for note in summary.notes]
     if not (summary.exact or summary.simulated):
         raise ModelError("\n".join(summary.notes))
-    summary.judge(requirements)
     if as_json:
         print_json(summary.to_dict())
     else:

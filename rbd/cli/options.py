@@ -20,6 +20,7 @@ from rbd.model.fields import declared
 from rbd.model.rules import Policy
 from rbd.results import Result
 from rbd.studies.parameters import with_parameters
+from rbd.support import checks
 from rbd.support.advice import AS_A_NETWORK
 from rbd.system import System
 
@@ -216,11 +217,14 @@ def whole_number(text: str) -> int:
 Runs = Annotated[
     int | None, typer.Option(metavar="N", parser=whole_number, help="Simulate, with so many runs.")
 ]
+Seed = Annotated[int, typer.Option(min=0, max=2**64 - 1, help="Of a simulation.")]
 
 
-def refuse_exact_runs(runs: int | None, exact: bool) -> None:
+def check_runs(runs: int | None, exact: bool) -> None:
     if runs is not None and exact:
         raise ModelError("--runs asks for a simulation, and --exact forbids one")
+    if runs is not None:
+        checks.count(runs, "--runs")
 
 
 def print_json(result: Result | dict[str, Any]) -> None:

@@ -13,13 +13,14 @@ from rbd.cli.options import (
     Failed,
     Model,
     Runs,
+    Seed,
     Settings,
     Working,
+    check_runs,
     in_known_state,
     in_unit,
     open_model,
     print_json,
-    refuse_exact_runs,
     typed_time,
 )
 from rbd.cli.waiting import waiting
@@ -32,8 +33,6 @@ from rbd.studies.attempts import Attempts
 from rbd.studies.findings import SIMULATED
 from rbd.studies.output_summary import LOSSES_MEAN, summarise_output
 from rbd.studies.rounding import rounded
-from rbd.support import checks
-from rbd.support.advice import for_the_command
 
 
 def output(
@@ -54,7 +53,7 @@ def output(
     ] = None,
     repair: Annotated[bool, typer.Option(help="Whether failed parts are repaired.")] = True,
     runs: Runs = None,
-    seed: Annotated[int, typer.Option(min=0, max=2**64 - 1, help="Of a simulation.")] = SEED,
+    seed: Seed = SEED,
     settings: Settings = None,
     failed: Failed = None,
     working: Working = None,
@@ -67,28 +66,17 @@ def output(
 
     A figure that has no exact method is simulated, and is labelled so.
     """
-    refuse_exact_runs(runs, exact)
+    check_runs(runs, exact)
     if len(at or ()) > 1:
         raise ModelError("the output is given at one time; give --at once")
-    runs = None if runs is None else checks.count(runs, "--runs")
     system = in_known_state(open_model(model, settings, encoding), failed, working, ages)
     t = in_unit(at[0], system.unit) if at else None
     horizon = in_unit(horizon, system.unit, "--horizon")
-    when = " in the long run"
-    if (time := horizon if t is None else t) is not None:
-        when = (
-            f" {'over the first' if t is None else 'at'} {time:.12g} {system.unit or ''}".rstrip()
-        )
-    if system.axis == "none" or (system.is_repairable and not repair):
-        when = "" if system.axis == "none" else f"{when}, with no repair"
     attempts = Attempts(system, exact)
     with waiting():
         asked = {"demand": demand, "t": t, "horizon": horizon, "repair": repair}
-        found = summarise_output(system, attempts, when, asked, runs, seed)
-    notes = [
-        for_the_command(note).replace(f"fixed seed {SEED}", f"seed {seed}")
-        for note in attempts.notes()
-    ]
+        found = summarise_output(system, attempts, asked, runs, seed)
+    notes = [note.for_the_command(exact) for note in attempts.notes(seed=seed)]
     if found is None:
         raise ModelError("\n".join(notes))
     if as_json:

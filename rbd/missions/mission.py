@@ -22,7 +22,7 @@ from rbd.model.preconditions import require_repair
 from rbd.model.rules import Policy
 from rbd.model.structure import Structure
 from rbd.model.validation import compile_system
-from rbd.simulation.intervals import Estimate, share
+from rbd.simulation.intervals import Estimate, share, unstacked
 from rbd.simulation.phased import count_failures
 from rbd.support import checks
 from rbd.support.files import StrPath
@@ -399,13 +399,11 @@ def simulated(
         sources[addresses.label(cause.system, name=cause.name)] = source_name(addresses, cause)
     times = calendar.durations, calendar.speeds, calendar.cycles
     runs, by_phase, by_source = count_failures(
-        phases, times, addresses, sources, runs, seed, budget
+        phases, times, structure, sources, runs, seed, budget
     )
 
     def estimate(count: int, of: int = runs) -> Estimate:
-        found = share(int(count), of, level)
-        low, high = map(float, found.interval)
-        return Estimate(found.value, float(found.standard_error), (low, high))
+        return unstacked(share(int(count), of, level))[0]
 
     failed = int(by_phase.sum())
     ranked = Counter(by_source).most_common() if failed else []

@@ -1,40 +1,26 @@
 """What is found of a mission."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from itertools import islice
 
 from rbd.errors import suggestion
-from rbd.results import Result, Table
-from rbd.simulation.intervals import Estimate
+from rbd.results import ByName, Result, Table
+from rbd.simulation.intervals import Estimate, table_of
 
 
-class Shares(Result, Mapping[str, float]):
-    """A figure for each name, in order. It is a mapping that prints as a table."""
-
+class Shares(ByName[float]):
     def __init__(self, columns: tuple[str, str], values: Mapping[str, float]) -> None:
         self._columns, self._values = columns, dict(values)
 
     def table(self) -> Table:
         return Table(self._columns, list(self._values.items()))
 
-    def _data(self) -> Mapping[str, Any]:
-        return self._values
-
     def __getitem__(self, name: str) -> float:
         if name not in self._values:
             hint = suggestion(name, self._values)
             raise KeyError(f"there is no {self._columns[0]} {name!r}{hint}")
         return self._values[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __repr__(self) -> str:
-        return repr(self._values)
 
 
 @dataclass(frozen=True)
@@ -94,11 +80,7 @@ class MissionSimulation(Result):
         >>> mission.simulate(runs=100, seed=1).table().columns
         ('figure', 'estimate', 'standard error', '95% low', '95% high')
         """
-        named = [("reliability", self.reliability), ("unreliability", self.unreliability)]
-        named += [(f"fails in {name}", figure) for name, figure in self.by_phase.items()]
-        named += [(f"share with {name}", share) for name, share in self.involved.items()][:5]
-        level = f"{100 * self.confidence:g}%"
-        return Table(
-            ("figure", "estimate", "standard error", f"{level} low", f"{level} high"),
-            [(name, e.value, e.standard_error, *e.interval) for name, e in named],
-        )
+        named = {"reliability": self.reliability, "unreliability": self.unreliability}
+        named |= {f"fails in {name}": figure for name, figure in self.by_phase.items()}
+        named |= {f"share with {name}": share for name, share in islice(self.involved.items(), 5)}
+        return table_of(named, self.confidence)

@@ -1,6 +1,6 @@
 """What a system delivers, as users get it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,8 +10,8 @@ import numpy as np
 from rbd.errors import ModelError, UnsupportedError
 from rbd.model.addresses import Addresses
 from rbd.output.request import Culprit, Request, is_below
-from rbd.results import Result, Table
-from rbd.simulation.intervals import Estimate
+from rbd.results import ByName, Result, Table
+from rbd.simulation.intervals import Estimate, unstacked
 from rbd.support import checks
 from rbd.support.checks import Array
 
@@ -24,7 +24,7 @@ FIGURES = {
 }
 
 
-class Losses(Result, Mapping[str, Any]):
+class Losses(ByName[Any]):
     """For each part and common cause, the output that it costs: the greatest first.
 
     A loss is how much smaller the mean shortfall would be if that one part never failed and always
@@ -44,29 +44,20 @@ class Losses(Result, Mapping[str, Any]):
             return float(f"{np.mean(getattr(entry[1], 'value', entry[1])):.10g}")
 
         ranked = sorted(found, key=size, reverse=True)
-        self._losses = {culprit.label: loss for culprit, loss in ranked}
+        self._values = {culprit.label: loss for culprit, loss in ranked}
         self.copies = {culprit.label: culprit.copies for culprit, _ in ranked}
         self._addresses, self._times = Addresses(asked.structure.apart), asked.times
 
     def __getitem__(self, address: str) -> Any:
-        if address in self._losses:
-            return self._losses[address]
+        if address in self._values:
+            return self._values[address]
         try:
             labels = [self._addresses.label(node) for node, _ in self._addresses.find(address)]
         except ModelError as error:
             raise KeyError(str(error)) from None
-        if len(labels) > 1 or labels[0] not in self._losses:
+        if len(labels) > 1 or labels[0] not in self._values:
             raise KeyError(f"{address!r} is not one part; name one, such as {next(iter(self))!r}")
-        return self._losses[labels[0]]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._losses)
-
-    def __len__(self) -> int:
-        return len(self._losses)
-
-    def __repr__(self) -> str:
-        return repr(self._losses)
+        return self._values[labels[0]]
 
     def table(self) -> Table:
         """Give the losses as a table.
@@ -90,9 +81,6 @@ class Losses(Result, Mapping[str, Any]):
             columns += ["low", "high"]
         rows = [(label, self.copies[label], *_cells(loss)) for label, loss in self.items()]
         return Table(("part", "copies", *columns), rows)
-
-    def _data(self) -> Mapping[str, Any]:
-        return self._losses
 
 
 @dataclass(frozen=True, eq=False)
@@ -289,9 +277,7 @@ class SimulatedOutput(_Delivery):
     @property
     def distribution(self) -> dict[float, Estimate]:
         """The probability of each level."""
-        own = self.probabilities
-        rows = np.column_stack([self.levels, own.value, own.standard_error, *own.interval]).tolist()
-        return {level: Estimate(p, error, (low, high)) for level, p, error, low, high in rows}
+        return dict(zip(self.levels.tolist(), unstacked(self.probabilities), strict=True))
 
     def table(self) -> Table:
         """Give the estimates as a table.

@@ -7,20 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.errors import LimitError, warn
-from rbd.model.addresses import Addresses
-from rbd.model.gates import Gate, refuse_damage, require
+from rbd.model.gates import Gate
 from rbd.model.rules import Standby
-from rbd.model.unfolded import Unfolded
 from rbd.output.capacities import all_or_nothing, flow_terms, levels_of
 from rbd.output.request import Request
 from rbd.output.terms import Reading, Signal, evaluate, tidied
 from rbd.output.watching import Watcher
 from rbd.simulation.budget import clock_limit
-from rbd.simulation.clocks import Clocks
 from rbd.simulation.memory import Memory
 from rbd.simulation.outages import Outages
 from rbd.simulation.outline import Outline
-from rbd.simulation.program import HANDLED, Compiler
+from rbd.simulation.program import compile_gates
 from rbd.simulation.records import NONE
 from rbd.simulation.settling import in_mid_life, plan_runs
 from rbd.simulation.tally import Job, prepared
@@ -57,15 +54,9 @@ class Plant:
     """A system's program, and what must be watched in it to know its output."""
 
     def __init__(self, asked: Request, top: Gate) -> None:
-        gates = list(below(top))
-        require(HANDLED, gates)
-        for gate in gates if asked.structure.axis == "damage" else ():
-            if gate.is_dynamic:
-                refuse_damage(gate)
-        model = Unfolded(top)
-        clocks = Clocks(model, Addresses(asked.structure.apart), {})
-        self.program, self.names = Compiler(clocks).program(), list(clocks.blames)
-        watcher = Watcher(model.top, all_or_nothing(gates))
+        self.program, clocks = compile_gates(top, asked.structure, {})
+        self.names = list(clocks.blames)
+        watcher = Watcher(clocks.model.top, all_or_nothing(list(below(top))))
         self.terms = flow_terms(watcher.term, _WIDEST, asked.title)
         self._watches = {watch.reading: (i, watch) for i, watch in enumerate(watcher.watches)}
         self.derated = {reading: levels_of(own) for reading, own in watcher.derated.items()}

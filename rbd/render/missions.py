@@ -17,7 +17,7 @@ from rbd.render.opening import add_answers, add_notes, add_verdicts
 from rbd.render.page import Report
 from rbd.render.pieces import GUTTER, PADDING, Piece, Wire
 from rbd.render.sheets import ROOM, DiagramSheet, drawing_of, pointer
-from rbd.studies.mission_summary import mission_requirements, summarise_mission
+from rbd.studies.mission_summary import summarise_mission
 from rbd.support.advice import reason_only
 from rbd.support.checks import Times
 
@@ -75,10 +75,8 @@ def mission_report(
 ) -> Report:
     if times is not None:
         raise ModelError("a mission takes no times: its phases say how long it lasts")
-    requirements = mission_requirements(require)
-    summary, structure = summarise_mission(mission, exact), structures_of(mission)[1]
+    summary, structure = summarise_mission(mission, exact, require), structures_of(mission)[1]
     page = Report(mission.name or "Mission report", extent_of(mission).capitalize())
-    summary.judge(requirements)
     add_answers(page.section("Findings"), summary.answers())
     add_verdicts(page, summary.requirements)
     add_notes(page, summary.notes)

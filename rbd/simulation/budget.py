@@ -6,23 +6,25 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbd.limit import Deadline
 from rbd.model.structure import Structure
-from rbd.simulation.estimated import Progress
+from rbd.simulation.intervals import Estimate, excess_width, growth_for
 from rbd.simulation.program import shortest_repair
 from rbd.simulation.records import NO_REPAIR, START_WORK, Program
 from rbd.simulation.tabled import FOR_EVER
 from rbd.simulation.tally import BLOCK, Chunk, Job, Tally, count_cores, load_kernel, run_chunk
 from rbd.support.checks import Array
+from rbd.support.progress import announce
 
 WORK = 1e9  # about a second of one core
 _FEWEST_RUNS, _MOST_RUNS, _MOST_GROWTH = 16, 200_000, 16
 _WORK_IN_A_CHUNK, _FEWEST_CHUNKS = 2e7, 8
 _SECONDS_BETWEEN_CHECKS = 0.05
+_PRECISION = 0.05
 
 Plan = Callable[[float], Sequence[Job]]  # from a horizon to the jobs that reach it
 
@@ -49,12 +51,24 @@ class Sample:
         return np.ascontiguousarray(np.concatenate(self.kept[job]).T)
 
 
+class Aim(NamedTuple):
+    """A figure that is to be precise, and the fewest runs with which that is believed."""
+
+    figure: Callable[[Sample], Estimate]
+    fewest: int
+
+    def growth(self, sample: Sample) -> float:
+        if sample.runs < self.fewest:
+            return max(self.fewest / sample.runs, 1.2)
+        return growth_for(excess_width(self.figure(sample), _PRECISION))
+
+
 class Budget:
     """``size`` times ``WORK``, for one estimator. No two of its samples have a run in common."""
 
-    def __init__(self, size: float, title: str, progress: Progress) -> None:
-        self._work, self._progress = size * WORK, progress
-        self._deadline = Deadline(f"simulating {title}", "simplify the model")
+    def __init__(self, size: float, title: str) -> None:
+        self._work, self._title = size * WORK, f"simulating {title}"
+        self._deadline = Deadline(self._title, "simplify the model")
         self._done = self._shown = 0.0  # shares of the work
         self._next_run = 0
 
@@ -64,20 +78,20 @@ class Budget:
         horizon: float,
         share: float = 1.0,
         keep: Sequence[int] = (),
-        growth: Callable[[Sample], float] = lambda sample: math.inf,
+        aim: Aim | None = None,
         **options: Any,
     ) -> Sample:
         """Run the jobs that ``plan`` gives for the horizon, or for one that can be afforded.
 
-        ``keep`` names the figures that are wanted run by run. ``growth`` says by what factor the
-        runs should grow; at 1 they are enough. ``options`` are set on every job.
+        ``keep`` names the figures that are wanted run by run. With an ``aim``, the runs may end
+        before the budget does. ``options`` are set on every job.
         """
         work, block = share * self._work, 1 if keep else BLOCK
         while True:
             jobs = [replace(job, block=block, **options) for job in plan(horizon)]
             load_kernel(jobs[0])
             sample = Sample(jobs, [Tally.empty(job) for job in jobs], [[] for _ in jobs])
-            cut_at = self._fill(sample, work, keep, growth)
+            cut_at = self._fill(sample, work, keep, aim)
             if cut_at is None:
                 self._done += share
                 self._show(self._done)
@@ -86,11 +100,8 @@ class Budget:
             horizon = min(cut_at, horizon) / 2 if cut_at else horizon / 1000
             work = max(work - sample.work, share * self._work / 2)
 
-    def finish(self) -> None:
-        self._show(1.0)
-
     def _fill(
-        self, sample: Sample, work: float, keep: Sequence[int], growth: Callable[[Sample], float]
+        self, sample: Sample, work: float, keep: Sequence[int], aim: Aim | None
     ) -> float | None:
         """Add runs in stages. If one takes too much work, return the time that it reached."""
         runs, most_work = _FEWEST_RUNS, work / (_FEWEST_RUNS * len(sample.jobs))
@@ -104,7 +115,8 @@ class Budget:
                     if keep:
                         sample.kept[job].append(chunk.moments[:, 0, list(keep)])
                     self._show(self._done + min(sample.work, work) / self._work)
-            factor = min(work / sample.work, _MOST_RUNS / sample.runs, growth(sample), _MOST_GROWTH)
+            factor = min(work / sample.work, _MOST_RUNS / sample.runs, _MOST_GROWTH)
+            factor = min(factor, aim.growth(sample)) if aim else factor
             if factor < 1.1:
                 return None
             runs, most_work = math.ceil(sample.runs * (factor - 1)), work / 2
@@ -139,7 +151,7 @@ class Budget:
 
     def _show(self, share: float) -> None:
         self._shown = max(self._shown, min(share, 1.0))
-        self._progress(self._shown)
+        announce(self._title, self._shown)
 
 
 def start_work(program: Program) -> float:

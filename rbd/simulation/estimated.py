@@ -1,14 +1,12 @@
 """The figures that stand in for exact ones, and the settings that they share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rbd.simulation.estimates import Estimate
 
 SEED = 1
 CONFIDENCE = 0.95
-
-Progress = Callable[[float], None]  # is told the share of the work that is done
 
 
 @dataclass(frozen=True, eq=False)

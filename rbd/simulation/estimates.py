@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,25 +24,12 @@ from rbd.simulation.tally import Tally
 from rbd.support.checks import Array
 
 
-def _last(curve: Estimate) -> Estimate:
-    low, high = curve.interval
-    return Estimate(
-        curve.value[-1].item(), curve.standard_error[-1].item(), (low[-1].item(), high[-1].item())
-    )
-
-
 @dataclass(frozen=True)
 class Blame:
     """The outages that began with the failure of a part, or of any copy of it."""
 
     failures: Estimate
     downtime: Estimate
-
-
-def ranked(blame: Mapping[str, Blame]) -> dict[str, Blame]:
-    return dict(
-        sorted(blame.items(), key=lambda item: (-item[1].downtime.value, -item[1].failures.value))
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,11 +156,25 @@ class Simulation(Result):
                     f"failures from {name}": blame.failures,
                     f"downtime from {name}": blame.downtime,
                 }
-        level = f"{100 * self.confidence:g}%"
-        rows = [(name, e.value, e.standard_error, *e.interval) for name, e in named.items()]
-        return Table(
-            ("figure", "estimate", "standard error", f"{level} low", f"{level} high"), rows
-        )
+        return intervals.table_of(named, self.confidence)
+
+
+def simulation_of(
+    curves: Curves, share_down: Estimate, blame: Mapping[str, Blame], **rest: Any
+) -> Simulation:
+    """The figures at the horizon are the ends of the curves. ``rest`` has the other fields."""
+    rest |= {
+        name: intervals.unstacked(c)[-1] for name, c in vars(curves).items() if name != "times"
+    }
+    by_size = sorted(blame.items(), key=lambda b: (-b[1].downtime.value, -b[1].failures.value))
+    return Simulation(
+        horizon=float(curves.times[-1]),
+        mean_availability=intervals.complement(share_down),
+        mean_unavailability=share_down,
+        blame=dict(by_size),
+        curves=curves,
+        **rest,
+    )
 
 
 class Estimator(NamedTuple):
@@ -182,16 +183,14 @@ class Estimator(NamedTuple):
     confidence: float
     outages: Outages
 
-    def simulation(self, blames: list[str], seed: int, interrupted: bool) -> Simulation:
+    def simulation(self, blames: list[str], **rest: Any) -> Simulation:
         horizon, runs = float(self.times[-1]), self.sums.runs
         failed, down = np.cumsum(self.sums.counts, axis=1)
         shares = [
             intervals.share(count, runs, self.confidence)
             for count in (runs - failed, failed, runs - down, down)
         ]
-        reliability, unreliability, availability, unavailability = map(_last, shares)
         downtime = self._downtime(DOWNTIME, self.outages.allowance(runs, self.confidence))
-        share = intervals.divided(downtime, horizon)
         mttf = self._mean(FIRST_FAILURE, horizon)
         if failed[-1] < runs:
             mttf = Estimate(math.nan, math.nan, (mttf.interval[0], math.inf))
@@ -201,24 +200,17 @@ class Estimator(NamedTuple):
             name: Blame(self._mean(column), self._downtime(column + DOWNTIME, allowance))
             for name, column, allowance in zip(blames, columns, allowances, strict=True)
         }
-        return Simulation(
-            horizon=horizon,
-            runs=runs,
-            seed=seed,
-            confidence=self.confidence,
-            interrupted=interrupted,
-            reliability=reliability,
-            unreliability=unreliability,
+        return simulation_of(
+            Curves(self.times, *shares),
+            intervals.divided(downtime, horizon),
+            blame,
             mttf=mttf,
-            availability=availability,
-            unavailability=unavailability,
-            mean_availability=intervals.complement(share),
-            mean_unavailability=share,
             failures=self._mean(FAILURES),
             downtime=downtime,
             replacements=self._mean(REPLACEMENTS),
-            blame=ranked(blame),
-            curves=Curves(self.times, *shares),
+            runs=runs,
+            confidence=self.confidence,
+            **rest,
         )
 
     def undetected_failures(self) -> Estimate:

@@ -1,14 +1,14 @@
 """Confidence intervals that keep their level when events are few."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import scipy
 
-from rbd.results import cell_text
+from rbd.results import Table, cell_text
 from rbd.support.checks import Array, Indices, Mask
 
 
@@ -83,6 +83,18 @@ def stacked(estimates: Sequence[Estimate], places: Indices) -> Estimate:
     rows = np.array([(e.value, e.standard_error, *e.interval) for e in estimates], float)
     value, error, low, high = (column[places] for column in rows.T)
     return Estimate(value, error, (low, high))
+
+
+def unstacked(curve: Estimate) -> list[Estimate]:
+    """The estimate at each point."""
+    rows = np.column_stack([curve.value, curve.standard_error, *curve.interval]).tolist()
+    return [Estimate(value, error, (low, high)) for value, error, low, high in rows]
+
+
+def table_of(named: Mapping[str, Estimate], confidence: float) -> Table:
+    level = f"{100 * confidence:g}%"
+    rows = [(name, e.value, e.standard_error, *e.interval) for name, e in named.items()]
+    return Table(("figure", "estimate", "standard error", f"{level} low", f"{level} high"), rows)
 
 
 def excess_width(estimate: Estimate, precision: float) -> float:

@@ -10,7 +10,7 @@ import scipy
 from rbd.model.structure import Structure
 from rbd.simulation import intervals
 from rbd.simulation.budget import Budget, Sample, clock_limit
-from rbd.simulation.estimated import CONFIDENCE, SEED, EstimatedLife, Progress
+from rbd.simulation.estimated import CONFIDENCE, SEED, EstimatedLife
 from rbd.simulation.intervals import Estimate
 from rbd.simulation.program import compile_program
 from rbd.simulation.records import FIRST_FAILURE, HAS_FAILED
@@ -78,14 +78,14 @@ class _Lives:
 
 
 def first_failure(
-    structure: Structure, times: Array, risks: Sequence[float], repair: bool, progress: Progress
+    structure: Structure, times: Array, risks: Sequence[float], repair: bool
 ) -> EstimatedLife:
     """The reliability at the times, the MTTF, and the time to each unreliability in ``risks``.
 
     Risks that are clearly not reached at full damage are left out, and with no axis all are.
     """
     program, _ = compile_program(structure, repair, {})
-    budget = Budget(_BUDGET, "the first failure", progress)
+    budget = Budget(_BUDGET, "the first failure")
     times = np.asarray(times, float)
     end = {"none": 0.0, "damage": 1.0}.get(structure.axis, clock_limit(structure, repair))
     last = min(float(times.max(initial=0)), end)
@@ -99,7 +99,6 @@ def first_failure(
     if last < whole.horizon:
         samples.append(budget.sample(plan, last, 0.4, _KEPT))
         early = _Lives(samples)
-    budget.finish()
 
     life = {}
     for risk in risks if structure.axis != "none" else ():

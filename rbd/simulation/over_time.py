@@ -5,7 +5,7 @@ import numpy as np
 from rbd.model.structure import Structure
 from rbd.simulation import intervals
 from rbd.simulation.budget import Budget, Sample, clock_limit
-from rbd.simulation.estimated import CONFIDENCE, SEED, EstimatedAvailability, Progress
+from rbd.simulation.estimated import CONFIDENCE, SEED, EstimatedAvailability
 from rbd.simulation.intervals import Estimate
 from rbd.simulation.outages import Outages
 from rbd.simulation.outline import Outline
@@ -17,10 +17,10 @@ from rbd.support.checks import Array
 _BUDGET = 0.3
 
 
-def availability(structure: Structure, times: Array, progress: Progress) -> EstimatedAvailability:
+def availability(structure: Structure, times: Array) -> EstimatedAvailability:
     """The availability at each time, and the mean unavailability from zero to it."""
     program, _ = compile_program(structure, True, {})
-    budget = Budget(_BUDGET, "the availability", progress)
+    budget = Budget(_BUDGET, "the availability")
     times = np.asarray(times, float)
 
     def plan(horizon: float) -> list[Job]:

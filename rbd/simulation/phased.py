@@ -6,17 +6,14 @@ import numpy as np
 
 from rbd.errors import LimitError, UnsupportedError
 from rbd.laws.derived import is_memoryless
-from rbd.model.addresses import Addresses
-from rbd.model.gates import Gate, all_of, require
-from rbd.model.unfolded import Unfolded
+from rbd.model.gates import Gate, all_of
+from rbd.model.structure import Structure
 from rbd.model.upkeep import AgeReplacement
-from rbd.simulation.clocks import Clocks
-from rbd.simulation.program import HANDLED, Compiler
+from rbd.simulation.program import compile_gates
 from rbd.simulation.records import SHOCK, Program
 from rbd.simulation.tally import Job, prepared
 from rbd.support.checks import Array, Indices
 from rbd.support.progress import announce
-from rbd.support.walks import below
 
 _MOST_WORK = 5e9  # of one run
 _WORK_AT_ONCE = 1e8  # between two chances for Ctrl-C
@@ -25,7 +22,7 @@ _WORK_AT_ONCE = 1e8  # between two chances for Ctrl-C
 def count_failures(
     phases: Sequence[Gate],
     calendar: tuple[Array, Array, int],
-    addresses: Addresses,
+    structure: Structure,
     sources: Mapping[str, str],
     runs: int,
     seed: int,
@@ -40,14 +37,13 @@ def count_failures(
 
     durations, speeds, cycles = calendar
     top = all_of(phases[0].node.parents[0], phases)
-    require(HANDLED, below(top))
+    program, clocks = compile_gates(top, structure, {})
     if (speeds != 1).any():
         _refuse_clocks_in_step(top)
     ends = np.cumsum(durations)
     if durations.min() < 1e-12 * cycles * ends[-1]:
         raise LimitError("the shortest phase is too short for the clock of so long a simulation")
-    clocks = Clocks(Unfolded(top), addresses, {})
-    job = Job(_paced(Compiler(clocks).program()), np.ones(1), seed, until_failure=True)
+    job = Job(_paced(program), np.ones(1), seed, until_failure=True)
     program, rules, space, sums, _ = prepared(job, 1, np.zeros(1, np.int8))
     rules["most_work"] = _MOST_WORK
     table = np.array([[*ends, ends[-1]], [*speeds, np.average(speeds, weights=durations)]])

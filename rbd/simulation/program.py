@@ -10,7 +10,7 @@ from rbd.laws.lifetime import Lifetime
 from rbd.model.addresses import Addresses
 from rbd.model.behaviour import Behaviour, CommonCause
 from rbd.model.fields import Handled
-from rbd.model.gates import Part, Question, Shock, Vote, refuse_damage, require, to_gates
+from rbd.model.gates import Gate, Part, Question, Shock, Vote, refuse_damage, require, to_gates
 from rbd.model.preconditions import check_policies, require_coherence
 from rbd.model.rules import Grace, LoadSharing, Negation, Network, Policy, Standby, Switched
 from rbd.model.shares import SHARED_OUT
@@ -33,7 +33,7 @@ from rbd.simulation.records import (
 from rbd.support import checks
 from rbd.support.walks import below
 
-HANDLED = Handled(
+_HANDLED = Handled(
     "the simulator",
     {
         Behaviour: [
@@ -70,23 +70,30 @@ def dearest_event(program: Program) -> float:
 
 
 def compile_program(
-    structure: Structure, repair: bool, replace_at: Mapping[str, float], handled: Handled = HANDLED
+    structure: Structure, repair: bool, replace_at: Mapping[str, float], handled: Handled = _HANDLED
 ) -> tuple[Program, list[str]]:
     """The program, and the names under which it assigns blame."""
     require_coherence(structure, "simulation")
     if repair:
         check_policies(structure)
     top = to_gates(structure, Question.AVAILABILITY if repair else Question.LIFE)
+    program, clocks = compile_gates(top, structure, replace_at, handled)
+    return program, list(clocks.blames)
+
+
+def compile_gates(
+    top: Gate, structure: Structure, replace_at: Mapping[str, float], handled: Handled = _HANDLED
+) -> tuple[Program, Clocks]:
     require(handled, below(top))
     for gate in below(top) if structure.axis == "damage" else ():
         if gate.is_dynamic:
             refuse_damage(gate)
     addresses = Addresses(structure.apart)
     clocks = Clocks(Unfolded(top), addresses, _replacement_ages(addresses, replace_at))
-    return Compiler(clocks).program(), list(clocks.blames)
+    return _Compiler(clocks).program(), clocks
 
 
-class Compiler:
+class _Compiler:
     """It adds the groups to the clocks."""
 
     def __init__(self, clocks: Clocks) -> None:

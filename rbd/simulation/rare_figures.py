@@ -17,7 +17,7 @@ from rbd.errors import REFUSALS, ConvergenceError
 from rbd.model.structure import Structure
 from rbd.model.verdicts import hours_in
 from rbd.simulation import budget, intervals
-from rbd.simulation.budget import Budget, Sample, clock_limit
+from rbd.simulation.budget import Aim, Budget, Sample, clock_limit
 from rbd.simulation.estimated import (
     CONFIDENCE,
     SEED,
@@ -29,14 +29,15 @@ from rbd.simulation.intervals import Estimate
 from rbd.simulation.outline import Outline
 from rbd.simulation.rare import compile_rare, guided
 from rbd.simulation.rare_life import long_life
-from rbd.simulation.records import DOWNTIME, FAILURES, HAS_FAILED, UNDETECTED_FAILURES, Program
+from rbd.simulation.records import DOWNTIME, FAILURES, HAS_FAILED, Program
 from rbd.simulation.settling import in_mid_life, plan_runs
 from rbd.simulation.steady import steady_state
 from rbd.simulation.tally import Job
+from rbd.simulation.verdicts import safety_of
 from rbd.simulation.weighted import WeightedEstimator
 from rbd.support.checks import Array, Mask
 
-_BUDGET, _PRECISION, _FEWEST_RUNS, _FEWEST_AFFORDED = 1.5, 0.05, 512, 64
+_BUDGET, _FEWEST_RUNS, _FEWEST_AFFORDED = 1.5, 512, 64
 _RARE, _TOO_WIDE = 0.01, 2.0  # an interval spans a factor of two at about 35 failures
 _MOST_TIMES = 20
 
@@ -57,12 +58,8 @@ def safety(
     found = _Runs(structure).unavailability(mission, plain["pfd"])
     if found is None:
         return plain
-    estimator, hours = _estimator(found), hours_in(structure)
-    return {
-        "pfd": estimator.mean_unavailability(),
-        "pfh": intervals.divided(estimator.frequency(UNDETECTED_FAILURES), hours),
-        "pfh_all": intervals.divided(estimator.frequency(FAILURES), hours),
-    }
+    estimator = _estimator(found)
+    return safety_of(estimator.mean_unavailability(), estimator.frequency, hours_in(structure))
 
 
 def first_failure(
@@ -97,7 +94,7 @@ class _Runs:
 
     def __init__(self, structure: Structure, repair: bool = True) -> None:
         self._structure, self._repair = structure, repair
-        self._budget = Budget(_BUDGET, "rare failures", lambda _: None)
+        self._budget = Budget(_BUDGET, "rare failures")
         self._most_work = _BUDGET * budget.WORK / _FEWEST_AFFORDED  # of one run
 
     def unavailability(
@@ -165,13 +162,8 @@ class _Runs:
                 raise ConvergenceError("the runs take too long, and shorter ones are of no use")
             return [job]
 
-        def growth(sample: Sample) -> float:
-            if sample.runs < _FEWEST_RUNS:
-                return max(_FEWEST_RUNS / sample.runs, 1.2)
-            excess = intervals.excess_width(figure(_estimator(sample)), _PRECISION)
-            return intervals.growth_for(excess)
-
-        return self._budget.sample(plan, job.times[-1], share, keep, growth)
+        aim = Aim(lambda sample: figure(_estimator(sample)), _FEWEST_RUNS)
+        return self._budget.sample(plan, job.times[-1], share, keep, aim)
 
 
 def _estimator(sample: Sample) -> WeightedEstimator:

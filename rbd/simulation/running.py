@@ -12,14 +12,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from rbd.errors import (
-    ConvergenceError,
-    LimitError,
-    ModelError,
-    UnsupportedError,
-    suggestion,
-    warn,
-)
+from rbd.errors import ConvergenceError, LimitError, ModelError, UnsupportedError, suggestion, warn
 from rbd.model.structure import Structure
 from rbd.model.verdicts import cost_of_tests, downtime_cost, has_costs
 from rbd.simulation.budget import clock_limit
@@ -160,7 +153,7 @@ def simulate(
             long_runner.run_to(min(count, BLOCK * math.ceil(wanted / BLOCK)), show)
 
     def result(interrupted: bool = False) -> Simulation:
-        found = estimator().simulation(blames, seed, interrupted)
+        found = estimator().simulation(blames, seed=seed, interrupted=interrupted)
         if program.items["is_detected"].any():
             found = dataclasses.replace(
                 found, undetected_failures=estimator().undetected_failures()

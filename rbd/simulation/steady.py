@@ -6,9 +6,9 @@ from typing import Any
 
 from rbd.model.structure import Structure
 from rbd.simulation import intervals
-from rbd.simulation.budget import Budget, Sample, clock_limit
+from rbd.simulation.budget import Aim, Budget, Sample, clock_limit
 from rbd.simulation.combining import Means
-from rbd.simulation.estimated import CONFIDENCE, EstimatedSteadyState, Progress
+from rbd.simulation.estimated import CONFIDENCE, EstimatedSteadyState
 from rbd.simulation.intervals import Estimate
 from rbd.simulation.outages import Outages
 from rbd.simulation.outline import Outline
@@ -16,8 +16,7 @@ from rbd.simulation.program import compile_program
 from rbd.simulation.records import DOWNTIME, FAILURES
 from rbd.simulation.settling import in_mid_life, plan_runs
 
-_BUDGET, _PRECISION = 1.3, 0.05
-_FEWEST_RUNS = 256  # before the precision is believed
+_BUDGET, _FEWEST_RUNS = 1.3, 256
 
 
 class Rates:
@@ -53,31 +52,26 @@ def observe(
     budget: Budget,
     keep: Sequence[int] = (),
     mission: float | None = None,
-    precision: float | None = None,
+    is_aimed: bool = False,
     **options: Any,
 ) -> Rates:
-    """Run until the budget is spent, or the unavailability has the ``precision``."""
+    """Run until the budget is spent, or if it ``is_aimed``, the unavailability is precise."""
     program, _ = compile_program(structure, True, {})
     program = in_mid_life(program) if mission is None else program
     outline = Outline(program)
 
-    def growth(sample: Sample) -> float:
-        if precision is None:
-            return math.inf
-        if sample.runs < _FEWEST_RUNS:
-            return max(_FEWEST_RUNS / sample.runs, 1.2)
-        down = Rates(sample, outline).unavailability(with_bias=False)
-        return intervals.growth_for(intervals.excess_width(down, precision))
-
+    aim = Aim(lambda sample: Rates(sample, outline).unavailability(with_bias=False), _FEWEST_RUNS)
     plan, length = plan_runs([program], outline, mission)
     length = mission or min(length, clock_limit(structure))
-    return Rates(budget.sample(plan, length, 1.0, keep, growth, **options), outline)
+    return Rates(
+        budget.sample(plan, length, 1.0, keep, aim if is_aimed else None, **options), outline
+    )
 
 
-def long_run(structure: Structure, progress: Progress) -> EstimatedSteadyState:
+def long_run(structure: Structure) -> EstimatedSteadyState:
     """The steady state, from independent runs that each leave out a warm-up."""
-    budget = Budget(_BUDGET, "the long run", progress)
-    rates = observe(structure, budget, (DOWNTIME, FAILURES), precision=_PRECISION)
+    budget = Budget(_BUDGET, "the long run")
+    rates = observe(structure, budget, (DOWNTIME, FAILURES), is_aimed=True)
     return steady_state(rates.unavailability(), rates.frequency(FAILURES), rates.sample)
 
 

@@ -1,6 +1,6 @@
 """Safety, costs and the service of stocks, simulated within a budget."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from rbd.errors import LimitError
 from rbd.model.structure import Structure
@@ -8,7 +8,7 @@ from rbd.model.verdicts import cost_of_tests, downtime_cost, hours_in
 from rbd.simulation import intervals
 from rbd.simulation.budget import Budget
 from rbd.simulation.combining import Means
-from rbd.simulation.estimated import CONFIDENCE, Progress
+from rbd.simulation.estimated import CONFIDENCE
 from rbd.simulation.intervals import Estimate
 from rbd.simulation.records import (
     BY_STOCK,
@@ -30,22 +30,26 @@ def _long_run(structure: Structure, budget: Budget, keep: Sequence[int] = ()) ->
     return observe(structure, budget, keep, detail=BY_STOCK, outcomes=columns)
 
 
-def safety(structure: Structure, mission: float | None, progress: Progress) -> dict[str, Estimate]:
+def safety(structure: Structure, mission: float | None) -> dict[str, Estimate]:
     hours, title = hours_in(structure), "the safety figures"
-    budget = Budget(_BUDGET, title, progress)
+    budget = Budget(_BUDGET, title)
     rates = observe(structure, budget, (), mission) if mission else _long_run(structure, budget)
     if mission and rates.sample.horizon < mission:
         raise LimitError(f"the runs for {title} do not reach {mission:g}; use simulate()")
-    return {
-        "pfd": rates.unavailability(),
-        "pfh": intervals.divided(rates.frequency(UNDETECTED_FAILURES), hours),
-        "pfh_all": intervals.divided(rates.frequency(FAILURES), hours),
-    }
+    return safety_of(rates.unavailability(), rates.frequency, hours)
 
 
-def cost_rates(structure: Structure, progress: Progress) -> dict[str, Estimate | float]:
+def safety_of(
+    down: Estimate, frequency: Callable[[int], Estimate], hours: float
+) -> dict[str, Estimate]:
+    """``frequency`` is that of a column of the outcomes, per unit of so many ``hours``."""
+    pfh, pfh_all = (intervals.divided(frequency(c), hours) for c in (UNDETECTED_FAILURES, FAILURES))
+    return {"pfd": down, "pfh": pfh, "pfh_all": pfh_all}
+
+
+def cost_rates(structure: Structure) -> dict[str, Estimate | float]:
     price, tests = downtime_cost(structure), cost_of_tests(structure)
-    budget = Budget(_BUDGET, "the costs", progress)
+    budget = Budget(_BUDGET, "the costs")
     rates = _long_run(structure, budget, (FAILURE_COST, PLANNED_COST, DOWNTIME))
     items = rates.job.program.items
     failures, planned = (
@@ -62,9 +66,9 @@ def cost_rates(structure: Structure, progress: Progress) -> dict[str, Estimate |
     }
 
 
-def stock_services(structure: Structure, progress: Progress) -> dict[str, dict[str, Estimate]]:
+def stock_services(structure: Structure) -> dict[str, dict[str, Estimate]]:
     columns = range(OUTCOMES, OUTCOMES + 3 * len(structure.stocks))
-    rates = _long_run(structure, Budget(_BUDGET, "the stocks", progress), columns)
+    rates = _long_run(structure, Budget(_BUDGET, "the stocks"), columns)
     values, services = rates.sample.values(), {}
     for number, stock in enumerate(structure.stocks):
         first = OUTCOMES + 3 * number

@@ -11,7 +11,7 @@ from rbd.model.structure import Structure
 from rbd.simulation import intervals
 from rbd.simulation.budget import Budget, Sample, clock_limit
 from rbd.simulation.combining import Means
-from rbd.simulation.estimated import CONFIDENCE, Progress
+from rbd.simulation.estimated import CONFIDENCE
 from rbd.simulation.intervals import Estimate
 from rbd.simulation.outages import Outages
 from rbd.simulation.outline import Outline
@@ -49,7 +49,7 @@ class _Variant(NamedTuple):
 
 
 def weak_points(
-    structure: Structure, time: float | None, repair: bool, most: int, progress: Progress
+    structure: Structure, time: float | None, repair: bool, most: int
 ) -> dict[str, dict[str, Estimate | int]]:
     """The importance of the ``most`` leading parts and common causes, the most critical first.
 
@@ -61,7 +61,7 @@ def weak_points(
         program = in_mid_life(program)
     else:
         time = time or 0.0
-    budget, outline = Budget(_BUDGET, "the weak points", progress), Outline(program)
+    budget, outline = Budget(_BUDGET, "the weak points"), Outline(program)
     copies, longest = _copies(structure.apart), clock_limit(structure, repair)
     # Over no time at all, the mean unavailability is the chance of failing at once.
     figure = DOWNTIME if repair and time != 0 else HAS_FAILED
@@ -80,7 +80,6 @@ def weak_points(
     screened = run([program], _SCREENING, detail=BY_SUSPECT, outcomes=OUTCOMES + len(names))
     leaders = _leaders(screened, outline, names, copies)[:most]
     if not leaders:
-        budget.finish()
         return {}
 
     # Fresh runs, since those that picked the leaders flatter them.
@@ -93,7 +92,6 @@ def weak_points(
             perfect, failed = (variant(2 * place + side) for side in (1, 2))
             measures[name] = _measures(as_it_is, perfect, failed)
     leaders.sort(key=lambda name: -np.nan_to_num(measures[name]["criticality"].value))
-    budget.finish()
     return {names[name]: {"copies": copies[names[name]], **measures[name]} for name in leaders}
 
 

@@ -1,12 +1,12 @@
 """Estimates from the weighted sums of the rare-event method."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbd.simulation import intervals
-from rbd.simulation.estimates import Blame, Curves, Simulation, ranked
+from rbd.simulation.estimates import Blame, Curves, Simulation, simulation_of
 from rbd.simulation.intervals import Estimate
 from rbd.simulation.records import (
     COST,
@@ -30,37 +30,32 @@ class WeightedEstimator(NamedTuple):
     confidence: float
     mttf: Estimate | None = None  # from runs of its own
 
-    def simulation(self, blames: list[str], seed: int, interrupted: bool) -> Simulation:
-        times, horizon = self.job.times, float(self.job.times[-1])
-        failures, downtime = self.of(FAILURES), self.of(DOWNTIME)
-        failed, down, share = (
-            self.unreliability(),
-            self.unavailability(),
-            self.mean_unavailability(),
-        )
+    def simulation(self, blames: list[str], **rest: Any) -> Simulation:
+        times, downtime = self.job.times, self.of(DOWNTIME)
+        failed, down = self.unreliability(), self.unavailability()
         first, points = self.job.outcomes - 2 * times.size, np.arange(times.size)
         failed_by, down_at = (
             intervals.stacked([*(self._share(c, failed, True) for c in columns[:-1]), last], points)
             for columns, last in ((first + points, failed), (first + times.size + points, down))
         )
-        curves = Curves(
-            times,
-            intervals.complement(failed_by),
-            failed_by,
-            intervals.complement(down_at),
-            down_at,
-        )
+        works, up = intervals.complement(failed_by), intervals.complement(down_at)
         blame = {
             name: Blame(self.failures(column), self._share(column + DOWNTIME, downtime))
             for name, column in zip(blames, range(OUTCOMES, first, 2), strict=True)
         }
-        works = intervals.complement(failed)
-        return Simulation(
-            horizon, self.sums.runs, seed, self.confidence, interrupted, works, failed,
-            self.mttf or Estimate(math.nan, math.nan, (horizon * works.interval[0], math.inf)),
-            intervals.complement(down), down, intervals.complement(share), share, failures,
-            downtime, self.of(REPLACEMENTS), ranked(blame), curves,
-        )  # fmt: skip
+        least_mttf = float(times[-1] * works.interval[0][-1])
+        return simulation_of(
+            Curves(times, works, failed_by, up, down_at),
+            self.mean_unavailability(),
+            blame,
+            mttf=self.mttf or Estimate(math.nan, math.nan, (least_mttf, math.inf)),
+            failures=self.of(FAILURES),
+            downtime=downtime,
+            replacements=self.of(REPLACEMENTS),
+            runs=self.sums.runs,
+            confidence=self.confidence,
+            **rest,
+        )
 
     def of(self, column: int, least: float = 0.0) -> Estimate:
         """With no event seen, the bound is that of plain runs."""

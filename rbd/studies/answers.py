@@ -54,6 +54,11 @@ def scaled(figure: Figure, factor: float) -> Figure:
     return figure * factor
 
 
+def at_time(time: float | None, unit: str | None, word: str = "at") -> str:
+    """Such as " at 500 h"; empty if there is no such time."""
+    return "" if time is None else f" {word} {time:.12g} {unit or ''}".rstrip()
+
+
 def answer_table(answers: Iterable[Answer]) -> Table:
     rows = [(answer.words, *answer.texts()) for answer in answers]
     width = 3 if any(remark for *_, remark in rows) else 2

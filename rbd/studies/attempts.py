@@ -1,16 +1,14 @@
 """Each figure by its exact method if that is quick enough, or else by simulation."""
 
-import copy
 import math
-from collections.abc import Callable, Collection
-from functools import partial
+from collections.abc import Callable
 from typing import TypeVar
 
 from rbd.availability.explanation import Engine, Explanation, Step, explain
 from rbd.errors import REFUSALS, RbdError
 from rbd.limit import TooSlowError, one_figure
 from rbd.model.gates import Question
-from rbd.simulation.estimated import CONFIDENCE, SEED, Progress
+from rbd.simulation.estimated import CONFIDENCE, SEED
 from rbd.studies.findings import Note
 from rbd.support.advice import reason_only
 from rbd.support.progress import announce
@@ -23,16 +21,31 @@ E = TypeVar("E")
 PATIENCE, PATIENCE_WITHOUT_REPAIR = 3.0, 20.0
 
 
+def attempt(name: str, work: Callable[[], T], patience: float = math.inf) -> T | RbdError:
+    """What the work gives, or why it is refused."""
+    announce(name)
+    try:
+        with one_figure(name, patience):
+            return work()
+    except REFUSALS as error:
+        return error.with_traceback(None)
+
+
+def not_solved(name: str, reason: str) -> Note:
+    return Note(f"Not solved, {name}: {reason}.", is_missing=True)
+
+
 class Attempts:
     """It remembers what was refused, and why."""
 
     def __init__(self, system: System, exact: bool) -> None:
         self._system = system
         self._exact = exact or bool(structure_of(system).negations)  # the simulator takes none
-        self._blocked: dict[Question, RbdError] = {}
+        self._blocked: dict[Question | None, RbdError] = {}
         self._simulated: dict[str, RbdError] = {}
         self._weighted: set[str] = set()
         self.missing: dict[str, RbdError] = {}
+        self.compared: set[str] = set()  # those whose figures a comparison shows
 
     def exactly(
         self,
@@ -42,87 +55,78 @@ class Attempts:
         patience: float = PATIENCE,
     ) -> T | RbdError:
         """With no ``question``, the work needs none of the system's own engines."""
-        announce(name)
-        if (
-            question
-            and patience == math.inf
-            and isinstance(self._blocked.get(question), TooSlowError)
-        ):
+        if patience == math.inf and isinstance(self._blocked.get(question), TooSlowError):
             del self._blocked[question]
-        try:
-            with one_figure(name, math.inf if self._exact else patience):
-                if question:
-                    self._engine(question)
-                return work()
-        except REFUSALS as error:
-            return error.with_traceback(None)
+
+        def with_its_engine() -> T:
+            if question:
+                self._engine(question)
+            return work()
+
+        return attempt(name, with_its_engine, math.inf if self._exact else patience)
 
     def solve(
         self,
         name: str,
         question: Question | None,
         work: Callable[[], T],
-        estimate: Callable[[Progress], E] | None,
+        estimate: Callable[[], E] | None,
         patience: float = PATIENCE,
         is_useful: Callable[[E], bool] = lambda _: True,
         sharpen: Callable[[E], E] = lambda estimated: estimated,
+        is_compared: bool = False,
     ) -> tuple[T | None, E | None]:
         """The exact figure or its estimate; neither if it is missing.
 
         ``sharpen`` is the rare-event method. It hands back an estimate that it cannot improve.
         """
+        if is_compared:
+            self.compared.add(name)
         found = self.exactly(name, question, work, patience)
         if not isinstance(found, RbdError):
             return found, None
         if self._exact or estimate is None:
             self.missing[name] = found
             return None, None
-        announce(f"simulating {name}")
-        try:
-            with one_figure(f"simulating {name}"):
-                estimated = estimate(partial(announce, f"simulating {name}"))
-        except REFUSALS as error:
-            estimated, self.missing[name] = None, error
-        if isinstance(found, TooSlowError) and (estimated is None or not is_useful(estimated)):
+        estimated = attempt(f"simulating {name}", estimate)
+        if isinstance(found, TooSlowError) and (
+            isinstance(estimated, RbdError) or not is_useful(estimated)
+        ):
             # Failures are too rare for plain runs, so the exact method is worth its time after all.
             found = self.exactly(name, question, work, math.inf)
             if not isinstance(found, RbdError):
-                self.missing.pop(name, None)
                 return found, None
-        if estimated is None:
+        if isinstance(estimated, RbdError):
+            self.missing[name] = estimated
             return None, None
         self._simulated[name] = found
-        announce(f"simulating {name}")
         sharper = sharpen(estimated)
         if sharper is not estimated:
             self._weighted.add(name)
         return None, sharper
 
-    def notes(self) -> list[Note]:
+    def notes(self, only_compared: bool = False, seed: int = SEED) -> list[Note]:
+        simulated, missing = (
+            {
+                name: why
+                for name, why in errors.items()
+                if name in self.compared or not only_compared
+            }
+            for errors in (self._simulated, self.missing)
+        )
         notes = [
             Note(f"Simulated, {names}: {reason}.")
-            for reason, names in _by_reason(self._simulated, reason_only).items()
+            for reason, names in _by_reason(simulated, reason_only).items()
         ]
-        if names := "; ".join(name for name in self._simulated if name in self._weighted):
+        if names := "; ".join(name for name in simulated if name in self._weighted):
             reason = "Plain runs saw too few failures"
             notes.append(Note(f"{reason}, so the rare-event method was used for {names}."))
         if notes:
+            level = f"{100 * CONFIDENCE:g}%"
             notes.append(
-                Note(
-                    f"Simulated figures have {100 * CONFIDENCE:g}% intervals and the fixed seed "
-                    f"{SEED}."
-                )
+                Note(f"Simulated figures have {level} intervals and the fixed seed {seed}.")
             )
-        for reason, names in _by_reason(self.missing, str).items():
-            notes.append(Note(f"Not solved, {names}: {reason}.", is_missing=True))
-        return notes
-
-    def among(self, names: Collection[str]) -> "Attempts":
-        """As if only these figures had been tried."""
-        some = copy.copy(self)
-        some._simulated = {name: why for name, why in self._simulated.items() if name in names}
-        some.missing = {name: why for name, why in self.missing.items() if name in names}
-        return some
+        return notes + [not_solved(names, why) for why, names in _by_reason(missing, str).items()]
 
     def methods(self) -> Explanation:
         questions = list(Question) if self._system.is_repairable else [Question.LIFE]

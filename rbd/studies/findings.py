@@ -5,19 +5,18 @@ from dataclasses import dataclass, field, fields
 from enum import Enum, auto
 from typing import Any, NamedTuple, Self
 
-import numpy as np
-
 from rbd.availability.explanation import Explanation
 from rbd.exact.importance import Importance
 from rbd.markov.chain import SteadyState
 from rbd.model.verdicts import CostRates, Safety, StockService, band_text, pfd_band, pfh_band
 from rbd.results import Result, Table
 from rbd.simulation.estimated import CONFIDENCE
-from rbd.simulation.intervals import Estimate
-from rbd.studies.answers import Answer, answer_table
+from rbd.simulation.intervals import Estimate, unstacked
+from rbd.studies.answers import Answer, answer_table, at_time
 from rbd.studies.output_summary import OutputSummary
 from rbd.studies.requirements import Verdict, verdict_table
 from rbd.studies.rounding import Figure, Numeral, ends_of, nearest_decade, roughly, rounded, shown
+from rbd.support.advice import for_the_command
 from rbd.support.checks import Array
 
 Ranking = Mapping[str, Mapping[str, Any]]
@@ -71,6 +70,9 @@ class Note(str):
         note = super().__new__(cls, text)
         note.is_missing = is_missing
         return note
+
+    def for_the_command(self, exact: bool) -> "Note":
+        return Note(for_the_command(self, exact), self.is_missing)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,10 +162,7 @@ class Summary(Result):
         return exact if is_exact else estimate
 
     def when(self, time: float | None, word: str = "at") -> str:
-        """Such as " at 500 h"; empty if there is no such time."""
-        if self.axis == "none" or time is None:
-            return ""
-        return f" {word} {time:.12g} {self.unit or ''}".rstrip()
+        return "" if self.axis == "none" else at_time(time, self.unit, word)
 
     def table(self) -> Table:
         """The safety figures, or else those without repair, with all their digits."""
@@ -295,11 +294,8 @@ def side_by_side(columns: Mapping[str, Mapping[str, Any]]) -> Table:
     return Table(("", *columns), rows)
 
 
-def by_time(curve: Array | Estimate) -> list[Figure]:
-    if not isinstance(curve, Estimate):
-        return list(curve.tolist())
-    rows = np.column_stack([curve.value, curve.standard_error, *curve.interval]).tolist()
-    return [Estimate(value, error, (low, high)) for value, error, low, high in rows]
+def by_time(curve: Array | Estimate) -> Sequence[Figure]:
+    return unstacked(curve) if isinstance(curve, Estimate) else list(curve.tolist())
 
 
 def bands_of(figure: Figure, band: Callable[[float], int]) -> str:

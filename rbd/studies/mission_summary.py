@@ -3,21 +3,20 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
-from rbd.errors import REFUSALS
-from rbd.limit import one_figure
+from rbd.errors import REFUSALS, RbdError
 from rbd.missions.mission import Mission, simulated, solution_of
 from rbd.missions.results import MissionSimulation
 from rbd.results import Table, plain
 from rbd.simulation.estimated import CONFIDENCE, SEED
 from rbd.studies.answers import Answer
-from rbd.studies.attempts import PATIENCE_WITHOUT_REPAIR
+from rbd.studies.attempts import PATIENCE_WITHOUT_REPAIR, attempt, not_solved
 from rbd.studies.findings import Note
-from rbd.studies.requirements import Quantity, Requirement, Verdict, judge, read_requirements
+from rbd.studies.requirements import Quantity, Verdict, judge, read_requirements
 from rbd.studies.rounding import rounded
 from rbd.support.advice import reason_only
-from rbd.support.progress import announce
 
 _RUNS, _BUDGET = 1_000_000, 3e9  # the work is in nominal nanoseconds
 _FEW_FAILURES, _RANKED = 20, 10
@@ -46,12 +45,6 @@ class MissionSummary:
 
     def answers(self) -> list[Answer]:
         return [answer for key in reversed(CASES) if (answer := self.answer(key))]
-
-    def judge(self, requirements: Iterable[Requirement]) -> None:
-        for requirement in requirements:
-            tail, _, case = requirement.name.partition("_")
-            key = "without_repair" if case or not self.mission.is_repairable else "with_repair"
-            self.requirements.append(judge(requirement, self.answer(key, tail)))
 
     def tables(self) -> Iterator[tuple[str, Table]]:
         phases = self.mission.phases
@@ -99,45 +92,59 @@ class MissionSummary:
         return data
 
 
-def mission_requirements(texts: str | Iterable[str] | None) -> list[Requirement]:
+def summarise_mission(
+    mission: Mission,
+    exact: bool,
+    require: str | Iterable[str] | None,
+    runs: int | None = None,
+    seed: int = SEED,
+) -> MissionSummary:
+    """With ``exact``, what has no exact method is left out. With ``runs``, all is simulated."""
     names = [f"{un}reliability{case}" for case in ("", "_without_repair") for un in ("", "un")]
-    return read_requirements(texts, dict.fromkeys(names, Quantity.PROBABILITY), None)
-
-
-def summarise_mission(mission: Mission, exact: bool = False) -> MissionSummary:
-    """With ``exact``, what has no exact method is left out."""
+    requirements = read_requirements(require, dict.fromkeys(names, Quantity.PROBABILITY), None)
     summary = MissionSummary(mission)
-    for key, case in list(CASES.items())[: 1 + mission.is_repairable]:
-        repair = key == "with_repair"
-        patience = math.inf if exact else PATIENCE_WITHOUT_REPAIR
-        try:
-            announce(f"the mission {case}")
-            with one_figure(f"the mission {case}", patience):
-                summary.exact[key] = {
-                    "reliability": mission.reliability(repair=repair),
-                    "unreliability": mission.unreliability(repair=repair),
-                    "by_phase": mission.by_phase(repair=repair),
-                }
-            summary.methods[key] = "; ".join(solution_of(mission, repair).methods)
-            announce(f"the parts that matter {case}")
-            with one_figure(f"the parts that matter {case}", patience):
-                if mission.unreliability(repair=repair):
-                    summary.exact[key]["criticality"] = mission.criticality(repair=repair)
-        except REFUSALS as refusal:
-            if key in summary.exact:
-                _missing(summary, f"the parts that matter {case}", reason_only(str(refusal)))
-            elif exact:
-                _missing(summary, case, str(refusal))
-            else:
-                try:
-                    add_simulation(summary, key, _RUNS, SEED, _BUDGET, reason_only(str(refusal)))
-                except REFUSALS as error:
-                    _missing(summary, case, str(error))
+    for key in list(CASES)[: 1 + mission.is_repairable]:
+        if runs is None:
+            _solve(summary, key, exact)
+        else:
+            _simulate(summary, key, runs, seed, math.inf, "as asked")
+    for requirement in requirements:
+        tail, _, case = requirement.name.partition("_")
+        key = "without_repair" if case or not mission.is_repairable else "with_repair"
+        summary.requirements.append(judge(requirement, summary.answer(key, tail)))
     return summary
 
 
-def add_simulation(
-    summary: MissionSummary, key: str, runs: int, seed: int, budget: float, why: str = "as asked"
+def _solve(summary: MissionSummary, key: str, exact: bool) -> None:
+    mission, case, repair = summary.mission, CASES[key], key == "with_repair"
+    patience = math.inf if exact else PATIENCE_WITHOUT_REPAIR
+
+    def figures() -> dict[str, Any]:
+        names = ("reliability", "unreliability", "by_phase")
+        return {name: getattr(mission, name)(repair=repair) for name in names}
+
+    found = attempt(f"the mission {case}", figures, patience)
+    if not isinstance(found, RbdError):
+        summary.exact[key] = found
+        summary.methods[key] = "; ".join(solution_of(mission, repair).methods)
+        if found["unreliability"]:
+            name = f"the parts that matter {case}"
+            ranking = attempt(name, partial(mission.criticality, repair=repair), patience)
+            if isinstance(ranking, RbdError):
+                summary.notes.append(not_solved(name, reason_only(str(ranking))))
+            else:
+                found["criticality"] = ranking
+    elif exact:
+        summary.notes.append(not_solved(case, str(found)))
+    else:
+        try:
+            _simulate(summary, key, _RUNS, SEED, _BUDGET, reason_only(str(found)))
+        except REFUSALS as error:
+            summary.notes.append(not_solved(case, str(error)))
+
+
+def _simulate(
+    summary: MissionSummary, key: str, runs: int, seed: int, budget: float, why: str
 ) -> None:
     found = simulated(summary.mission, runs, seed, key == "with_repair", CONFIDENCE, budget)
     summary.simulated[key], summary.methods[key] = found, "simulation"
@@ -148,7 +155,3 @@ def add_simulation(
     if (failed := round(found.unreliability.value * found.runs)) < _FEW_FAILURES:
         note += f" Only {failed} of them failed, so rely on the upper ends alone."
     summary.notes.append(Note(note))
-
-
-def _missing(summary: MissionSummary, what: str, reason: str) -> None:
-    summary.notes.append(Note(f"Not solved, {what}: {reason}.", is_missing=True))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,7 @@ from rbd.output.results import FIGURES, Losses, Output, SimulatedOutput
 from rbd.results import Table
 from rbd.simulation.estimated import SEED
 from rbd.simulation.intervals import Estimate
-from rbd.studies.answers import Answer
+from rbd.studies.answers import Answer, at_time
 from rbd.studies.rounding import Numeral, roughly, rounded, value_of
 from rbd.system import System
 
@@ -32,8 +32,8 @@ class OutputSummary:
 
     output: Output | SimulatedOutput
     when: str
-    losses: Mapping[str, Any] = field(default_factory=dict)
-    copies: Mapping[str, int] = field(default_factory=dict)
+    losses: Mapping[str, Any]
+    copies: Mapping[str, int]
 
     def data(self, simulated: bool) -> dict[str, Any]:
         """The exact figures, or the estimates; there may be none of either."""
@@ -93,7 +93,6 @@ def _level(amount: float) -> Numeral:
 def summarise_output(
     system: System,
     attempts: "Attempts",
-    when: str,
     asked: Mapping[str, Any],
     runs: int | None = None,
     seed: int = SEED,
@@ -105,14 +104,11 @@ def summarise_output(
         def is_useful(_: object) -> bool:
             return bool(simulated().shortfall.value)
 
-        found, estimated = attempts.solve(
-            name, None, exact, lambda _: estimate(), _PATIENCE, is_useful
-        )
+        found, estimated = attempts.solve(name, None, exact, estimate, _PATIENCE, is_useful)
         return estimated if found is None else found
 
-    output = (
-        simulated() if runs else solve("the output", partial(system.output, **asked), simulated)
-    )
+    attempts.compared.add(name := "the output")
+    output = simulated() if runs else solve(name, partial(system.output, **asked), simulated)
     if output is None:
         return None
     name = "the losses of output"
@@ -120,4 +116,14 @@ def summarise_output(
         losses: Losses | None = solve(name, lambda: output.losses, lambda: simulated().losses)
     else:
         losses = attempts.solve(name, None, lambda: output.losses, None, math.inf)[0]
-    return OutputSummary(output, when, dict(losses or {}), losses.copies if losses else {})
+    return OutputSummary(
+        output, _when(system, output), dict(losses or {}), losses.copies if losses else {}
+    )
+
+
+def _when(system: System, output: Output | SimulatedOutput) -> str:
+    if system.axis == "none":
+        return ""
+    when = at_time(output.t, system.unit) + at_time(output.horizon, system.unit, "over the first")
+    unrepaired = ", with no repair" if system.is_repairable and not output.repair else ""
+    return (when or " in the long run") + unrepaired

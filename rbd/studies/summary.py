@@ -12,14 +12,15 @@ import numpy as np
 from rbd.errors import REFUSALS, ModelError, RbdError, UnsupportedError
 from rbd.exact.importance import Importance
 from rbd.markov.chain import SteadyState
-from rbd.model.gates import Question
+from rbd.model.gates import Question, has_planned_stops
 from rbd.model.preconditions import never_mended
 from rbd.model.structure import Node
 from rbd.model.verdicts import BAND_ALONE, has_costs, hours_in
 from rbd.output.capacities import has_capacities
-from rbd.simulation import figures, intervals, rare_figures
-from rbd.simulation.estimated import EstimatedLife, Progress
+from rbd.simulation import figures, rare_figures
+from rbd.simulation.estimated import EstimatedLife
 from rbd.simulation.intervals import Estimate
+from rbd.simulation.verdicts import safety_of
 from rbd.studies.attempts import PATIENCE, PATIENCE_WITHOUT_REPAIR, Attempts
 from rbd.studies.concealment import can_hide, is_mostly_hidden, shows_failures
 from rbd.studies.findings import Life, Note, Section, Summary, Topic
@@ -47,18 +48,6 @@ _MOST_RANKED = 10
 _STAGES_WITHOUT_REPAIR = (Topic.WITHOUT_REPAIR, Topic.WEAK_POINTS, Topic.OUTPUT)
 _STAGES_OF_COHERENCE = (Topic.SAFETY, Topic.WITH_REPAIR, Topic.STEADY_STATE)
 _LIVES = ("without_repair", "with_repair")
-# The attempts whose figures a comparison shows.
-_COMPARED = (
-    "the output",
-    "the steady state",
-    "the costs",
-    "the unreliability without repair",
-    "the first failure without repair",
-    "the MTTF without repair",
-    "the times to each risk without repair",
-    "the first failure with repair",
-    "the MTTF with repair",
-)
 _NO_SAFETY_FUNCTION = (
     "No PFDavg or SIL band is given. They are for a function that is down unnoticed, and although "
     "some failures here stay hidden, {}. To get them, model the "
@@ -133,10 +122,7 @@ class _Work:
             mission=None if times is None else float(times.max()),
             is_repairable=system.is_repairable,
             has_detected_failures=any(part.detected for part in parts),
-            has_planned_stops=any(
-                part.maintenance or any(test.duration for test in part.proof_tests)
-                for part in parts
-            ),
+            has_planned_stops=any(map(has_planned_stops, parts)),
         )
         if not self.is_coherent:
             self._note(_incoherence(system), is_compared=True)
@@ -160,10 +146,7 @@ class _Work:
             notes.append(Note("Simulation gives no hazard."))
         summary.notes += notes
         summary.method_notes = [note for note in notes if not note.is_missing]
-        compared = [*_COMPARED]
-        if summary.is_safety_function or summary.has_detected_failures:
-            compared.append("the safety figures")
-        summary.compared_notes += attempts.among(compared).notes()
+        summary.compared_notes += attempts.notes(only_compared=True)
         summary.methods = attempts.methods()
         return summary
 
@@ -195,21 +178,19 @@ class _Work:
             self.summary.requirements.append(verdict_on(self.summary, requirement))
 
     def life(self, repair: bool) -> None:
-        system, at, runs = self._system, self._times, list[EstimatedLife]()
+        system, at = self._system, self._times
         key = "with_repair" if repair else "without_repair"
         title = key.replace("_", " ")
         question = Question.FIRST_FAILURE if repair else Question.LIFE
         patience = PATIENCE if repair else PATIENCE_WITHOUT_REPAIR
-        has_life, has_mean = system.axis != "none", system.axis not in ("none", "damage")
+        has_life, has_mean = self.is_coherent and system.axis != "none", system.axis != "damage"
 
-        def estimate(progress: Progress) -> EstimatedLife:
-            if not runs:
-                risks = sorted((*RISKS, *_PLOTTED_RISKS))
-                found = figures.first_failure(self._structure, at, risks, repair, progress)
-                self.summary.simulated_lives[key] = found.life
-                life = {risk: time for risk, time in found.life.items() if risk in RISKS}
-                runs.append(replace(found, life=life))
-            return runs[0]
+        @cache
+        def estimate() -> EstimatedLife:
+            risks = sorted((*RISKS, *_PLOTTED_RISKS))
+            found = figures.first_failure(self._structure, at, risks, repair)
+            self.summary.simulated_lives[key] = found.life
+            return replace(found, life={r: time for r, time in found.life.items() if r in RISKS})
 
         sharpen = cache(partial(rare_figures.first_failure, self._structure, at, repair))
 
@@ -223,11 +204,11 @@ class _Work:
             risks = [r for r in RISKS if has_mean or r <= system.unreliability(1.0)]
             return dict(zip(risks, system.life(risks, repair=repair).tolist(), strict=True))
 
-        def solve(name: str, work: Callable[[], T], *names: str) -> T | None:
+        def solve(name: str, work: Callable[[], T], *names: str, compared: bool = True) -> T | None:
             """``names`` are those of the estimates that stand in for the work."""
             plain = estimate if names else None
             exact, estimated = self._attempts.solve(
-                f"{name} {title}", question, work, plain, patience, is_useful, sharpen
+                f"{name} {title}", question, work, plain, patience, is_useful, sharpen, compared
             )
             self._keep(key, estimated, *names)
             return exact
@@ -236,10 +217,12 @@ class _Work:
         curves = solve(name, tails, "reliability", "unreliability", "mttf", "life")
         if curves is None:
             return
-        has_life, has_mean = has_life and self.is_coherent, has_mean and self.is_coherent
-        hazard = solve("the hazard", lambda: system.hazard(at, repair=repair)) if has_life else None
-        mttf = solve("the MTTF", lambda: system.mttf(repair=repair), "mttf") if has_mean else None
-        life = solve("the times to each risk", quantiles, "life") if has_life else None
+        hazard = mttf = life = None
+        if has_life:
+            hazard = solve("the hazard", lambda: system.hazard(at, repair=repair), compared=False)
+            if has_mean:
+                mttf = solve("the MTTF", lambda: system.mttf(repair=repair), "mttf")
+            life = solve("the times to each risk", quantiles, "life", compared=not repair)
         setattr(self.summary, key, Life(*curves, hazard, mttf, life or {}))
 
     def availability(self) -> None:
@@ -276,6 +259,7 @@ class _Work:
             partial(figures.long_run, self._structure),
             is_useful=lambda found: _is_narrow(found.unavailability),
             sharpen=partial(rare_figures.long_run, self._structure),
+            is_compared=True,
         )
         self._keep("steady_state", estimated, *(figure.name for figure in fields(SteadyState)))
         up = self.summary.best("steady_state", "availability")
@@ -302,23 +286,26 @@ class _Work:
             mission = summary.safety_until = float(self._times.max())
             if not mission:
                 return
-        steady = summary.simulated.get("steady_state")
+        steady, name = summary.simulated.get("steady_state"), "the safety figures"
+        found: dict[str, Estimate] | None
         if steady and not (mission or summary.has_detected_failures):
             # These are the steady state's figures by other names, and must not differ from them.
-            pfh = intervals.divided(steady["failure_frequency"], hours)
-            estimated = {"pfd": steady["unavailability"], "pfh": pfh, "pfh_all": pfh}
-            self._keep_whole("safety", estimated)
+            found = safety_of(
+                steady["unavailability"], lambda _: steady["failure_frequency"], hours
+            )
         else:
             summary.safety, found = self._attempts.solve(
-                "the safety figures",
+                name,
                 Question.AVAILABILITY,
                 partial(self._system.safety, mission),
                 partial(figures.safety, structure, mission),
                 is_useful=lambda found: _is_narrow(found["pfd"]),
                 sharpen=partial(rare_figures.safety, structure, mission),
             )
-            self._keep_whole("safety", found)
+        self._keep_whole("safety", found)
         summary.is_safety_function = "pfd" in asked or self._fails_unnoticed()
+        if summary.is_safety_function or summary.has_detected_failures:
+            self._attempts.compared.add(name)
         self._explain_safety(part, is_shown=bool(asked) or summary.has_detected_failures)
 
     def _fails_unnoticed(self) -> bool:
@@ -357,13 +344,10 @@ class _Work:
         if not has_capacities(self._structure):
             return
         time = self._moment if summary.mission is None else summary.mission
-        asked, when = {"t": time}, summary.when(time)
-        if summary.has_long_run:
-            asked, when = {}, " in the long run"
-        elif system.is_repairable and time:
-            asked, when = {"horizon": time}, summary.when(time, "over the first")
+        asked = {"horizon": time} if system.is_repairable and time else {"t": time}
+        asked = {} if summary.has_long_run else asked
         try:
-            found = summary.delivery = summarise_output(system, self._attempts, when, asked)
+            found = summary.delivery = summarise_output(system, self._attempts, asked)
         except ModelError as error:
             self._note(f"There are no figures of output: {for_the_command(str(error))}.")
             return
@@ -376,7 +360,11 @@ class _Work:
         if has_costs(self._structure):
             estimate = partial(figures.cost_rates, self._structure)
             self.summary.costs, estimated = self._attempts.solve(
-                "the costs", Question.AVAILABILITY, self._system.cost_breakdown, estimate
+                "the costs",
+                Question.AVAILABILITY,
+                self._system.cost_breakdown,
+                estimate,
+                is_compared=True,
             )
             self._keep_whole("costs", estimated)
 
@@ -509,9 +497,7 @@ def _life_span(system: System) -> float:
 
 def _simulated_span(system: System) -> float:
     try:
-        lives = figures.first_failure(
-            structure_of(system), np.zeros(1), [0.99], False, lambda _: None
-        )
+        lives = figures.first_failure(structure_of(system), np.zeros(1), [0.99], False)
     except REFUSALS:
         return 0.0
     return float(lives.life[0.99].value) if 0.99 in lives.life else 0.0

@@ -48,12 +48,13 @@ _ADVICE = re.compile(
 )
 
 
-def for_the_command(message: str, simulating: str = "use 'rbd simulate'") -> str:
-    """``simulating`` says how the user can have a figure simulated."""
+def for_the_command(message: str, exact: bool = False) -> str:
+    """``exact`` is whether the user has forbidden simulation."""
     for pattern, words in _IN_COMMAND_TERMS.items():
         message = re.sub(pattern, words, message, flags=re.MULTILINE)
-    message = message.replace("use simulate_output()", "leave out --exact to simulate it")
-    return message.replace("use simulate()", simulating)
+    allowing = "leave out --exact to simulate it"
+    message = message.replace("use simulate_output()", allowing)
+    return message.replace("use simulate()", allowing if exact else "use 'rbd simulate'")
 
 
 def for_a_model_file(message: str, section: str) -> str:

@@ -65,8 +65,8 @@ def test_costs_and_stocks_in_the_long_run(build, seed, monkeypatch):
     system = build(seed)
     monkeypatch.setattr(verdicts, "_BUDGET", 0.1)
     structure = structure_of(system)
-    assert is_near(system.cost_rate(), figures.cost_rates(structure, lambda _: None)["total"])
+    assert is_near(system.cost_rate(), figures.cost_rates(structure)["total"])
     if structure.stocks:
-        (estimates,) = figures.stock_services(structure, lambda _: None).values()
+        (estimates,) = figures.stock_services(structure).values()
         for name, exact in vars(system.stock_service()["store"]).items():
             assert is_near(exact, estimates[name]), name

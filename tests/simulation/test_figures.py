@@ -12,6 +12,7 @@ import pytest
 import rbd
 from oracles import close, fixed, random_repairable, repairable
 from rbd.simulation import budget, figures
+from rbd.support.progress import watched
 from rbd.system import structure_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::rbd.ModelWarning")
@@ -23,24 +24,29 @@ def small_budget(monkeypatch):
     monkeypatch.setattr(budget, "WORK", 3e7)
 
 
-def quiet(share):
-    assert 0 <= share <= 1
+@pytest.fixture(autouse=True)
+def progress_is_a_share():
+    def quiet(_, share):
+        assert 0 <= share <= 1
+
+    with watched(quiet):
+        yield
 
 
 def first_failure(system, times, risks=(), repair=True):
-    return figures.first_failure(structure_of(system), np.array(times), risks, repair, quiet)
+    return figures.first_failure(structure_of(system), np.array(times), risks, repair)
 
 
 def availability(system, times):
-    return figures.availability(structure_of(system), np.array(times), quiet)
+    return figures.availability(structure_of(system), np.array(times))
 
 
 def long_run(system):
-    return figures.long_run(structure_of(system), quiet)
+    return figures.long_run(structure_of(system))
 
 
 def weak_points(system, time=None, repair=True, most=10):
-    return figures.weak_points(structure_of(system), time, repair, most, quiet)
+    return figures.weak_points(structure_of(system), time, repair, most)
 
 
 def holds(estimate, truth, stretch=1.0):
@@ -306,7 +312,5 @@ def test_the_limit_and_ctrl_c_stop_a_run_that_is_under_way(monkeypatch):
     monkeypatch.setattr(budget, "WORK", 1e18)
     with rbd.limits(seconds=1), pytest.raises(rbd.LimitError, match="simulating the availability"):
         availability(system, [1e12])
-    with pytest.raises(KeyboardInterrupt):
-        figures.availability(
-            structure_of(system), np.array([1e5]), lambda _: signal.raise_signal(signal.SIGINT)
-        )
+    with pytest.raises(KeyboardInterrupt), watched(lambda *_: signal.raise_signal(signal.SIGINT)):
+        availability(system, [1e5])

@@ -137,7 +137,7 @@ def test_a_perfect_member_does_not_age_the_shock():
     brake = rbd.Component("brake", rbd.Weibull(shape=3, scale=1000), rbd.Exponential(mean=10))
     heat = rbd.CommonCause("heat", [brake], beta=0.1)
     system = rbd.System(rbd.parallel(rbd.copies(brake, 2)), common_causes=[heat])
-    ranked = weak_points(structure_of(system), None, True, 2, lambda *_: None)
+    ranked = weak_points(structure_of(system), None, True, 2)
     # Every outage is of a shock, or of both brakes alone, which a perfect one prevents.
     shares = [ranked[name]["criticality"].value for name in ("heat", "brake[1]")]
     assert sum(shares) == pytest.approx(1, abs=0.05)

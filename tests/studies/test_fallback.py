@@ -75,7 +75,7 @@ def test_a_real_model_gets_all_its_figures(path, monkeypatch):
         assert covers(found.unreliability, summary.without_repair.unreliability[2])
     if path.stem in ("pump-station", "burner-trip") and "steady_state" in summary.simulated:
         monkeypatch.undo()  # the whole budget must reach the precision
-        steady = vars(figures.long_run(structure_of(system), lambda _: None))
+        steady = vars(figures.long_run(structure_of(system)))
         low, high = steady["unavailability"].interval
         assert high - low <= 0.1 * steady["unavailability"].value
 
