@@ -3,9 +3,6 @@
 The ropes have the paper's wire: a Weibull law of shape 2 on the fraction of its life.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import rbd
 from rbd_library import brakes, ropes
 
@@ -22,7 +19,16 @@ def rope_kolowrocki(
     construction: str | None = None,
 ) -> rbd.System:
     """A 6×7 rope: strands in series, each its wires in parallel."""
-    return _of_weibull_wires(ropes.kolowrocki, **locals())
+    wire = rbd.Weibull(shape=shape, scale=scale)
+    return ropes.kolowrocki(
+        wire,
+        strands=strands,
+        wires=wires,
+        inner_strands=inner_strands,
+        load_sharing=load_sharing,
+        unit=unit,
+        construction=construction,
+    )
 
 
 def rope_parallel_series(
@@ -36,7 +42,15 @@ def rope_parallel_series(
     construction: str | None = None,
 ) -> rbd.System:
     """A 6×7 rope: strands in parallel, each its wires in series."""
-    return _of_weibull_wires(ropes.parallel_series, **locals())
+    wire = rbd.Weibull(shape=shape, scale=scale)
+    return ropes.parallel_series(
+        wire,
+        strands=strands,
+        wires=wires,
+        load_sharing=load_sharing,
+        unit=unit,
+        construction=construction,
+    )
 
 
 def rope_elachachi(
@@ -51,7 +65,16 @@ def rope_elachachi(
     construction: str | None = None,
 ) -> rbd.System:
     """A 6×7 rope: strands in parallel, each a series of segments of wires in parallel."""
-    return _of_weibull_wires(ropes.elachachi, **locals())
+    wire = rbd.Weibull(shape=shape, scale=scale)
+    return ropes.elachachi(
+        wire,
+        strands=strands,
+        wires=wires,
+        segments=segments,
+        load_sharing=load_sharing,
+        unit=unit,
+        construction=construction,
+    )
 
 
 def rope_majority_logic(
@@ -68,7 +91,18 @@ def rope_majority_logic(
     construction: str | None = None,
 ) -> rbd.System:
     """A 6×7 rope that needs some of its strands, each some of its wires."""
-    return _of_weibull_wires(ropes.majority_logic, **locals())
+    wire = rbd.Weibull(shape=shape, scale=scale)
+    return ropes.majority_logic(
+        wire,
+        min_strands=min_strands,
+        min_wires=min_wires,
+        segments=segments,
+        strands=strands,
+        wires=wires,
+        load_sharing=load_sharing,
+        unit=unit,
+        construction=construction,
+    )
 
 
 def rope_set(
@@ -118,9 +152,3 @@ def calliper_brake(
         beta=beta,
         unit="h",
     )
-
-
-def _of_weibull_wires(
-    build: Callable[..., rbd.System], shape: float, scale: float, **layout: Any
-) -> rbd.System:
-    return build(rbd.Weibull(shape=shape, scale=scale), **layout)

@@ -2,7 +2,6 @@
 
 import datetime
 import json
-from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
 
@@ -92,18 +91,41 @@ def rope(
     ] = None,
 ) -> None:
     """Say what to do about a rope, from its inspection log."""
-    # All but the options of output go to Rope or to assess, under their own names.
-    given = dict(locals())
-    del given["plot"], given["output"], given["as_json"]
-    given |= {
-        "discard": discard or (),
-        "installed": installed and installed.date(),
-        "today": today and today.date(),
-        "lay": lay and lay.casefold(),
-        "kind": kind and kind.casefold(),
-    }
-    particulars = {field.name: given.pop(field.name) for field in fields(ropes.Rope)}
-    result = ropes.assess(rope=ropes.Rope(**particulars), **given)
+    particulars = ropes.Rope(
+        length=length,
+        diameter=diameter,
+        lay_length=lay_length,
+        strands=strands,
+        wires=wires,
+        fillers=fillers,
+        construction=construction,
+        lay=lay and lay.casefold(),
+        kind=kind and kind.casefold(),
+        working_length=working_length,
+        baseline_diameter=baseline_diameter,
+    )
+    result = ropes.assess(
+        log,
+        particulars,
+        discard=discard or (),
+        risk=risk,
+        breaks=breaks,
+        window=window,
+        worst_window=worst_window,
+        installed=installed.date() if installed else None,
+        today=today.date() if today else None,
+        counts=counts,
+        axis=axis,
+        confidence=confidence,
+        dates=dates,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        column=column,
+        ignore=ignore,
+        overlooked=overlooked,
+        datum=datum,
+    )
     print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
     if plot:
         rbd.plots.save(result.plot(), plot)
