@@ -30,8 +30,9 @@ class LawBatch:
 
     def tails(self, t: Array, works: Array, fails: Array) -> None:
         """Fill in a row of each array for each law."""
-        rows = self._fixed[:, 0].astype(int)
-        works[rows], fails[rows] = self._fixed[:, 1:2], self._fixed[:, 2:]
+        if self._fixed.size:
+            rows = self._fixed[:, 0].astype(int)
+            works[rows], fails[rows] = self._fixed[:, 1:2], self._fixed[:, 2:]
         for block in self._blocks(t):
             rows, shape, scale, location = block[:, 0].astype(int), *block.T[1:, :, None]
             logs = np.log(scale / scale[0])

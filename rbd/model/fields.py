@@ -164,7 +164,8 @@ def _declared(cls: type) -> dict[str, Field]:
 
 def make(cls: type[T], values: Mapping[str, Any], owner: str) -> T:
     """With each value checked."""
-    return cls(**{key: declared(cls)[key].checked(value, owner) for key, value in values.items()})
+    fields = declared(cls)
+    return cls(**{key: fields[key].checked(value, owner) for key, value in values.items()})
 
 
 def attributes(value: object) -> dict[str, Any]:
@@ -199,16 +200,16 @@ def set_fields(value: object) -> Iterator[tuple[Field, Any]]:
             yield field, own
 
 
-def without(value: T, role: Mapping[str, str]) -> T:
+def without(value: T, *roles: Mapping[str, str]) -> T:
     """With the fields of this role at their defaults. Without repair, there are no costs either."""
     cls: type = type(value)
-    defaults = _defaults(cls, role["role"])
+    defaults = _defaults(cls, *[role["role"] for role in roles])
     return type(value)(**vars(value) | defaults) if _set_among(value, defaults) else value
 
 
 @cache
-def _defaults(cls: type, role: str) -> dict[str, Any]:
-    roles = {role, COST["role"]} if role == WITH_REPAIR["role"] else {role}
+def _defaults(cls: type, *roles: str) -> dict[str, Any]:
+    roles += (COST["role"],) if WITH_REPAIR["role"] in roles else ()
     return {n: f.default for n, f in declared(cls).items() if f.metadata.get("role") in roles}
 
 

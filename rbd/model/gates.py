@@ -293,8 +293,7 @@ def _rule(node: Node, with_repair: bool) -> GateRule:
         case Network() | Switched():
             return rule
         case Policy():
-            rule = without(without(rule, COST if with_repair else WITH_REPAIR), LABEL)
-            rule = without(rule, OUTPUT)
+            rule = without(rule, COST if with_repair else WITH_REPAIR, LABEL, OUTPUT)
             return Vote(1) if rule == Policy(queue=rule.queue) else rule
         case _:
             assert_never(rule)

@@ -86,5 +86,5 @@ def elementwise(function: Callable[[Array], Array], values: Array) -> Any:
         return values.copy()
     with np.errstate(all="ignore"):
         result = np.asarray(function(values.ravel()), dtype=float)
-    result = np.broadcast_to(result, (values.size,)).reshape(values.shape) + 0.0
+    result = (result + np.zeros(values.size)).reshape(values.shape)
     return result if values.ndim else float(result)
