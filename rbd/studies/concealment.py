@@ -27,14 +27,13 @@ def is_mostly_hidden(structure: Structure, ranking: Mapping[str, Mapping[str, An
     An outage that needs both a hidden and a plain failure, as of a running pump and its tested
     reserve, counts for both sides, and is noticed.
     """
-    addresses, parts = Addresses(structure.apart), structure.apart.components
-    labels = {addresses.label(part): part for part in parts}
+    addresses, causes = Addresses(structure.apart), structure.apart.causes
+    failing = {addresses.label(cause.system, name=cause.name): cause.members for cause in causes}
+    failing |= {addresses.label(part): [part] for part in structure.apart.components}
     hidden = noticed = 0.0
     for label, figures in ranking.items():
-        causes = (cause for cause in structure.apart.causes if label.startswith(cause.name))
-        failed = [labels[label]] if label in labels else [m for c in causes for m in c.members]
         share = value_of(figures["criticality"]) * figures["copies"]
-        if any(map(shows_failures, failed)):
+        if any(map(shows_failures, failing[label])):
             noticed += share
         else:
             hidden += share

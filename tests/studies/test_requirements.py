@@ -203,6 +203,31 @@ def test_only_what_is_down_unnoticed_is_a_safety_function(block, leader):
     assert summary.to_dict()["safety"]["pfd"] == close(summary.steady_state.unavailability)
 
 
+def test_a_common_cause_is_hidden_or_noticed_as_its_own_members_are():
+    def plant(*blocks, causes=()):
+        return rbd.System(rbd.series(*blocks), unit="h", common_causes=causes)
+
+    pumps = rbd.parallel(rbd.copies(repairable("pump", 1e-4, 0.1), 2))
+    oil = rbd.CommonCause("oil", ["pump"], beta=0.5)
+    station = rbd.System(pumps, "station", common_causes=[oil])
+    assert not summarise(plant(rbd.copies(station, 2), hidden("valve", 1e-8))).is_safety_function
+
+    valves = rbd.parallel(rbd.copies(hidden("valve", 1e-5), 2))
+    causes = [oil, rbd.CommonCause("oil sludge", ["valve"], beta=0.5)]
+    assert summarise(plant(pumps, valves, causes=causes)).is_safety_function
+
+
+@pytest.mark.parametrize("duration", [None, rbd.Exponential(mean=2)])
+def test_only_a_replacement_that_takes_time_is_a_planned_stop(duration):
+    plan = rbd.BlockReplacement(500, duration=duration)
+    pump = rbd.Component(
+        "pump", rbd.Exponential(rate=1e-3), rbd.Exponential(mean=10), maintenance=plan
+    )
+    answers = summarise(rbd.System(pump, unit="h")).answers
+    assert ("planned stops" in answers["downtime"].remark) == bool(duration)
+    assert duration or answers["mean_down_time"].figure == close(10, 1e-8)
+
+
 @pytest.mark.parametrize(("time", "is_at_a_test"), [(17_520.0, True), (17_000.0, False)])
 def test_a_figure_at_the_time_of_a_test_says_so(time, is_at_a_test):
     answers = summarise(rbd.System(hidden("valve", 1e-6)), np.array([time])).answers
