@@ -17,7 +17,15 @@ Data = dict[str, Any]
 
 # GML's own numbers need a point, so 1e-5 would be read as 1 and a key "e".
 _BARE_EXPONENT = re.compile(r'("[^"]*")|(?<=\s)([+-]?\d+)(?=[eE][+-]?\d)')
-MALFORMED = (nx.NetworkXError, ValueError, TypeError, LookupError, AttributeError, RecursionError)
+MALFORMED = (
+    nx.NetworkXError,
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    RecursionError,
+    SyntaxError,
+)
 
 
 class PlainGraph(NamedTuple):

@@ -210,11 +210,11 @@ def _parameter(own: Any, name: str, is_inner: bool = False) -> Any:
         is_inner |= own.get("type") in ("array", "object")
         return {key: _parameter(value, name, is_inner) for key, value in own.items()}
     truths = [truth for truth in (False, True) if is_inner or truth == own.get("default")]
-    number = _number(own, name, is_of_law=True)
+    number = _number(own, name, is_inner)
     return _any(number, {"enum": truths}) if truths else number
 
 
-def _number(own: Schema, name: str = "", is_of_law: bool = False) -> Schema:
+def _number(own: Schema, name: str = "", is_inner: bool = False) -> Schema:
     """The ``name`` of a time or a rate lets it have a unit."""
     least: Any = own.get("minimum", own.get("exclusiveMinimum", -1))
     plainly_wrong = {
@@ -228,7 +228,7 @@ def _number(own: Schema, name: str = "", is_of_law: bool = False) -> Schema:
     if name in (*TIMES, *RATES):
         form = f"{_NUMBER}({_PER_CENT}|{_UNIT})"
     else:
-        form = f"({_NUMBER}{_PER_CENT}|{_AS_IN_PYTHON})" if is_of_law else _NUMBER + _PER_CENT
+        form = f"({_NUMBER}{_PER_CENT}|{_AS_IN_PYTHON})" if is_inner else _NUMBER + _PER_CENT
     refusals = "".join(f"(?!{pattern})" for pattern in wrong)
     return _any(own, {"type": "string", "pattern": rf"^\s*{refusals}{form}"})
 

@@ -84,4 +84,8 @@ def law_from_data(data: object) -> Law:
         for name, value in data.items()
         if name != "law"
     }
-    return law_class(data["law"])(**parameters)
+    law = law_class(data["law"])(**parameters)
+    for name, text in parameters.items():  # pydantic reads 0_5, a slip for 0.5, as 5
+        if isinstance(text, str) and "_" in text and type(law.parameters.get(name)) in (int, float):
+            raise ModelError(f"{name} must be a number, not {text!r}")
+    return law

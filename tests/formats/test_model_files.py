@@ -274,6 +274,26 @@ def test_graphml_with_a_node_twice(tmp_path):
         )
 
 
+def test_graphml_with_an_undeclared_prefix(tmp_path):
+    rbd.save(
+        rbd.System(rbd.Component("a", rbd.Exponential(rate=1))), path := tmp_path / "m.graphml"
+    )
+    path.write_text(path.read_text().replace("</graphml>", "<y:Resources/></graphml>"))
+    with pytest.raises(rbd.ModelError, match=r"m\.graphml.*prefix"):
+        rbd.load(path)
+
+
+@pytest.mark.parametrize(("typed", "shape"), [("0_5", None), ('"1_5"', None), ('"1_000"', 1000)])
+def test_an_underscore_in_a_law_only_parts_thousands(typed, shape, tmp_path):
+    life = f"{{law: weibull, shape: {typed}, scale: 9}}"
+    (path := tmp_path / "m.yaml").write_text(f"components:\n  a: {{life: {life}}}\nsystem: a\n")
+    if shape:
+        assert rbd.parameters(rbd.load(path))["a.life.shape"] == shape
+    else:
+        with pytest.raises(rbd.ModelError, match=r"m\.yaml:2: .*shape must be a number"):
+            rbd.load(path)
+
+
 def test_a_bad_part_names_its_row(tmp_path):
     (tmp_path / "parts.csv").write_text("name,law,shape,scale\na,weibull,2,5\nb,weibull,2,\n")
     with pytest.raises(rbd.ModelError, match=r"parts.csv:3: part 'b'.*scale is missing"):
