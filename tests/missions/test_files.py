@@ -107,6 +107,26 @@ def test_the_command_gives_the_figures_of_the_mission():
     assert "4 phases, 8 components" in command("check", SAMPLE)
 
 
+def test_the_command_simulates_a_mission_that_has_no_exact_method(tmp_path, monkeypatch):
+    monkeypatch.setattr("rbd.studies.mission_summary._RUNS", 20_000)
+
+    def pair(life):
+        pumps = parallel(copies(Component("pump", life, Exponential(mean=10)), 2))
+        return Mission([Phase("fill", pumps, 60), Phase("drain", pumps, 40)])
+
+    rbd.save(pair(rbd.Gamma(shape=2 + 1e-9, scale=25)), path := tmp_path / "pair.yaml")
+    truth = pair(rbd.Erlang(stages=2, rate=0.04)).unreliability(repair=True)
+    found = json.loads(command("mission", path, "--json", "--require", "unreliability<0.9"))
+    estimate = found["simulated"]["with_repair"]["unreliability"]
+    assert abs(estimate["value"] - truth) < 4 * estimate["standard_error"]
+    assert found["with_repair"] is None and found["requirements"][0]["met"]
+    assert "Simulated, with repair" in found["notes"][0]
+    text = command("mission", path, "--exact")
+    assert "Not solved, with repair" in text and "leave out --exact" in text
+    text = command("mission", path, "--runs", 100, "--seed", 7)
+    assert text.count("100 runs with the seed 7") == 2
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

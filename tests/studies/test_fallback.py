@@ -139,6 +139,14 @@ def test_a_slow_exact_method_gives_way_unless_failures_are_too_rare_to_simulate(
     assert found(1e-9).steady_state.unavailability == close(2e-18, 1e-8)
 
 
+@pytest.mark.usefixtures("small_budget")
+def test_simulated_safety_figures_tell_detected_failures_apart():
+    life, repair = rbd.Exponential(rate=0.2), rbd.Exponential(mean=0.5)
+    system = rbd.System(rbd.Component("a", life, repair, test_interval=2, detected=0.4), unit="d")
+    for name, estimate in figures.safety(structure_of(system), None).items():
+        assert estimate.value == close(getattr(system.safety(), name), 0.03)
+
+
 def test_a_system_that_ends_down_has_weak_points_for_a_time():
     rope = rbd.Component("rope", rbd.Exponential(rate=1e-3))
     summary = summarise(rbd.System(rbd.series(rope, repairable("a", 1e-12, 1))), np.array([500.0]))
