@@ -10,11 +10,12 @@ from pydantic import BaseModel
 from rbd.errors import ModelError
 from rbd.laws.base import Law
 from rbd.laws.registry import law_class, law_name
+from rbd.missions.mission import SETTINGS
 from rbd.model.fields import Field, Record, declared
 from rbd.model.rules import Grace, Negation, Policy
 
 OF_ONE_MEMBER = (Policy, Grace, Negation)  # their member is written by itself, and not in a list
-NOT_OF_A_MISSION = ("system", "fails_while_down", "downtime_cost", "demand")  # keys of a model
+NOT_OF_A_MISSION = ("system", *(key for key in declared(Policy) if key not in SETTINGS))
 OF_A_GRAPH_FILE = ("each_link", "each_node")  # keys of a network whose links are in a file
 
 
