@@ -75,7 +75,8 @@ def test_users_scripts_pass_strict_mypy(installed):
         ROOT / "examples" / "hoist.py",
         ROOT / "examples" / "plugin" / "rbd_crane.py",
     ]
-    assert output("-m", "mypy", "--strict", *scripts, **installed).startswith("Success")
+    options = "--strict", f"--cache-dir={os.devnull}"  # to write a cache takes seconds
+    assert output("-m", "mypy", *options, *scripts, **installed).startswith("Success")
 
 
 def test_importing_is_quiet_and_light(tmp_path):

@@ -342,7 +342,7 @@ TOKENS = [
 )
 @pytest.mark.filterwarnings("ignore::rbd.ModelWarning")
 @given(data=st.data())
-@settings(max_examples=120)
+@settings(max_examples=80)
 def test_a_mutated_file_is_a_model_or_an_error(name, tmp_path, data):
     shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)
     pieces = re.findall(

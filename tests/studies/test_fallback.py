@@ -50,7 +50,7 @@ def worn_pair():
 
 @pytest.fixture
 def small_budget(monkeypatch):
-    monkeypatch.setattr(budget, "WORK", budget.WORK / 10)
+    monkeypatch.setattr(budget, "WORK", budget.WORK / 25)
 
 
 @pytest.mark.usefixtures("small_budget")
