@@ -182,7 +182,7 @@ def test_a_dask_cluster_that_loses_a_worker():
     distributed = pytest.importorskip("distributed", reason="Dask is not installed")
     psutil = pytest.importorskip("psutil", reason="psutil comes with Dask")
     system, done = eight_of_ten(), []
-    expected = system.simulate(8760, 30_000, 7).to_dict()
+    expected = system.simulate(87_600, 30_000, 7).to_dict()
     options = {
         "n_workers": 2,
         "threads_per_worker": 1,
@@ -200,7 +200,7 @@ def test_a_dask_cluster_that_loses_a_worker():
 
         killer = threading.Thread(target=kill_mid_run)
         killer.start()
-        found = system.simulate(8760, 30_000, 7, client.get_executor()).to_dict()
+        found = system.simulate(87_600, 30_000, 7, client.get_executor()).to_dict()
         done.append("finished")
         killer.join()
         command = ("-m", "rbd", "simulate", "asea-brake", "--seed", "1", "--json")
