@@ -1,7 +1,9 @@
 """What a report opens with: its answers, its verdicts, and bars for the weak points."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
+from rbd.model.addresses import Addresses
+from rbd.model.structure import Structure
 from rbd.render.page import Report
 from rbd.simulation.intervals import Estimate
 from rbd.studies.answers import Answer, scaled
@@ -36,8 +38,10 @@ def add_notes(page: Report, notes: Iterable[Note]) -> None:
         page.items(rest)
 
 
-def add_bars(page: Report, ranking: Ranking, caption: str, causes: Collection[str]) -> None:
+def add_bars(page: Report, ranking: Ranking, caption: str, structure: Structure) -> None:
     """Of the criticality. A part with too small a share to be seen is left to the table."""
+    addresses = Addresses(structure.apart)
+    causes = {addresses.label(cause.system, name=cause.name) for cause in structure.apart.causes}
     bars: list[tuple[str, float, str]] = []
     for name, figures in ranking.items():
         share, copies = figures["criticality"], figures["copies"]

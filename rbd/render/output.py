@@ -24,6 +24,6 @@ def add_output(
             for part, loss in list(found.losses.items())[:_MOST_BARS]
         }
         caption = f"Share of the shortfall{found.when} that would go if the part never failed"
-        add_bars(page, shares, caption, [cause.name for cause in structure.causes])
+        add_bars(page, shares, caption, structure)
     for _, title, table in tables:
         page.table(table, title)

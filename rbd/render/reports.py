@@ -146,7 +146,7 @@ def _add_weak_points(
     if first.topic is Topic.WEAK_POINTS_WITH_REPAIR:
         key = "availability_importance"
         what = "PFDavg" if summary.is_safety_function else "downtime"
-    add_bars(page, summary.best(key), first.title, [cause.name for cause in structure.causes])
+    add_bars(page, summary.best(key), first.title, structure)
     page.text(
         f"A bar is the part's criticality: the share of the {what} that would go if the part never "
         "failed. Shares need not add up to 100%, as one outage may need several failures."

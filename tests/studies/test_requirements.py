@@ -210,7 +210,9 @@ def test_a_common_cause_is_hidden_or_noticed_as_its_own_members_are():
     pumps = rbd.parallel(rbd.copies(repairable("pump", 1e-4, 0.1), 2))
     oil = rbd.CommonCause("oil", ["pump"], beta=0.5)
     station = rbd.System(pumps, "station", common_causes=[oil])
-    assert not summarise(plant(rbd.copies(station, 2), hidden("valve", 1e-8))).is_safety_function
+    stations = plant(rbd.copies(station, 2), hidden("valve", 1e-8))
+    assert not summarise(stations).is_safety_function
+    assert "station[1]/oil (each of 2) (common cause)" in rbd.report(stations).html()
 
     valves = rbd.parallel(rbd.copies(hidden("valve", 1e-5), 2))
     causes = [oil, rbd.CommonCause("oil sludge", ["valve"], beta=0.5)]
