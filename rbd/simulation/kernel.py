@@ -73,19 +73,12 @@ def run_blocks(
         if space.stop[0] or run.work > rules.most_work:
             break
         outcome[FAILURE_COST], outcome[PLANNED_COST] = run.failure_cost, run.planned_cost
-        outcome[COST] = (
-            run.failure_cost + run.planned_cost + rules.downtime_cost * outcome[DOWNTIME]
-        )
         if equipped is not None and rules.detail == BY_STOCK:
             charges.charge_stocks(run, program, outcome)
         if rules.detail == BY_TIME:
             for column in range(OUTCOMES + 1, outcome.size):
                 outcome[column] += outcome[column - 1]
-        block = (number - first) // rules.block
-        for column in range(outcome.size):
-            sums.moments[block, 0, column] += outcome[column]
-            sums.moments[block, 1, column] += outcome[column] ** 2
-            outcome[column] = 0
+        close_run(run, rules, outcome, sums, (number - first) // rules.block)
     return work
 
 
@@ -101,6 +94,16 @@ def place_run(run: Any, number: int, rules: Any, horizon: float) -> None:
         # On a binary grid, so that rounding does not part tests which fall together.
         step = 2.0 ** np.floor(np.log2(rules.test_cycle) - 10)
         run.origin = step * np.floor(_TEST_STEPS * uniform(random_bits(run)))
+
+
+@inlined
+def close_run(run: Any, rules: Any, outcome: Array, sums: Sums, block: int) -> None:
+    """Add its outcome, with its cost, to the sums of a block, and clear it for the next run."""
+    outcome[COST] = run.failure_cost + run.planned_cost + rules.downtime_cost * outcome[DOWNTIME]
+    for column in range(outcome.size):
+        sums.moments[block, 0, column] += outcome[column]
+        sums.moments[block, 1, column] += outcome[column] ** 2
+        outcome[column] = 0
 
 
 @subroutine

@@ -21,7 +21,6 @@ from rbd.numerics.compiled import allocation_free, inlined, subroutine
 from rbd.simulation import charges, groups, kernel, outlook, upkeep
 from rbd.simulation.calendar import first_at, random_bits, uniform
 from rbd.simulation.records import (
-    COST,
     DETECTED,
     DIRTY,
     DOWNTIME,
@@ -76,16 +75,9 @@ def run_blocks(
         space.runs[0].work, space.runs[0].now = run.work, run.now
         if space.stop[0] or run.work > rules.most_work:
             break
-        outcome[COST] = (
-            run.failure_cost + run.planned_cost + rules.downtime_cost * outcome[DOWNTIME]
-        )
         for column in range(curves + 1, curves + sums.times.size):
             outcome[column] += outcome[column - 1]
-        block = (number - first) // rules.block
-        for column in range(outcome.size):
-            sums.moments[block, 0, column] += outcome[column]
-            sums.moments[block, 1, column] += outcome[column] ** 2
-            outcome[column] = 0
+        kernel.close_run(run, rules, outcome, sums, (number - first) // rules.block)
     return work
 
 
