@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -160,21 +160,47 @@ class Simulation(Result):
 
 
 def simulation_of(
-    curves: Curves, share_down: Estimate, blame: Mapping[str, Blame], **rest: Any
+    curves: Curves,
+    share_down: Estimate,
+    blame: Mapping[str, Blame],
+    *,
+    mttf: Estimate,
+    failures: Estimate,
+    downtime: Estimate,
+    replacements: Estimate,
+    runs: int,
+    confidence: float,
+    seed: int,
+    interrupted: bool,
 ) -> Simulation:
-    """The figures at the horizon are the ends of the curves. ``rest`` has the other fields."""
-    rest |= {
-        name: intervals.unstacked(c)[-1] for name, c in vars(curves).items() if name != "times"
-    }
+    """The figures at the horizon are the ends of the curves."""
     by_size = sorted(blame.items(), key=lambda b: (-b[1].downtime.value, -b[1].failures.value))
     return Simulation(
         horizon=float(curves.times[-1]),
+        runs=runs,
+        seed=seed,
+        confidence=confidence,
+        interrupted=interrupted,
+        reliability=_last(curves.reliability),
+        unreliability=_last(curves.unreliability),
+        mttf=mttf,
+        availability=_last(curves.availability),
+        unavailability=_last(curves.unavailability),
         mean_availability=intervals.complement(share_down),
         mean_unavailability=share_down,
+        failures=failures,
+        downtime=downtime,
+        replacements=replacements,
         blame=dict(by_size),
         curves=curves,
-        **rest,
     )
+
+
+def _last(curve: Estimate) -> Estimate:
+    value, error, low, high = (
+        float(points[-1]) for points in (curve.value, curve.standard_error, *curve.interval)
+    )
+    return Estimate(value, error, (low, high))
 
 
 class Estimator(NamedTuple):
@@ -183,7 +209,7 @@ class Estimator(NamedTuple):
     confidence: float
     outages: Outages
 
-    def simulation(self, blames: list[str], **rest: Any) -> Simulation:
+    def simulation(self, blames: list[str], seed: int, interrupted: bool) -> Simulation:
         horizon, runs = float(self.times[-1]), self.sums.runs
         failed, down = np.cumsum(self.sums.counts, axis=1)
         shares = [
@@ -210,7 +236,8 @@ class Estimator(NamedTuple):
             replacements=self._mean(REPLACEMENTS),
             runs=runs,
             confidence=self.confidence,
-            **rest,
+            seed=seed,
+            interrupted=interrupted,
         )
 
     def undetected_failures(self) -> Estimate:

@@ -1,7 +1,7 @@
 """Estimates from the weighted sums of the rare-event method."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class WeightedEstimator(NamedTuple):
     confidence: float
     mttf: Estimate | None = None  # from runs of its own
 
-    def simulation(self, blames: list[str], **rest: Any) -> Simulation:
+    def simulation(self, blames: list[str], seed: int, interrupted: bool) -> Simulation:
         times, downtime = self.job.times, self.of(DOWNTIME)
         failed, down = self.unreliability(), self.unavailability()
         first, points = self.job.outcomes - 2 * times.size, np.arange(times.size)
@@ -54,7 +54,8 @@ class WeightedEstimator(NamedTuple):
             replacements=self.of(REPLACEMENTS),
             runs=self.sums.runs,
             confidence=self.confidence,
-            **rest,
+            seed=seed,
+            interrupted=interrupted,
         )
 
     def of(self, column: int, least: float = 0.0) -> Estimate:

@@ -120,8 +120,11 @@ def _solve(summary: MissionSummary, key: str, exact: bool) -> None:
     patience = math.inf if exact else PATIENCE_WITHOUT_REPAIR
 
     def figures() -> dict[str, Any]:
-        names = ("reliability", "unreliability", "by_phase")
-        return {name: getattr(mission, name)(repair=repair) for name in names}
+        return {
+            "reliability": mission.reliability(repair=repair),
+            "unreliability": mission.unreliability(repair=repair),
+            "by_phase": mission.by_phase(repair=repair),
+        }
 
     found = attempt(f"the mission {case}", figures, patience)
     if not isinstance(found, RbdError):
