@@ -201,7 +201,7 @@ def set_fields(value: object) -> Iterator[tuple[Field, Any]]:
 
 
 def without(value: T, *roles: Mapping[str, str]) -> T:
-    """With the fields of this role at their defaults. Without repair, there are no costs either."""
+    """With the fields of these roles at their defaults. Without repair, there are no costs."""
     cls: type = type(value)
     defaults = _defaults(cls, *[role["role"] for role in roles])
     return type(value)(**vars(value) | defaults) if _set_among(value, defaults) else value
