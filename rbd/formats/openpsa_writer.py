@@ -102,7 +102,7 @@ class _Writer:
         written: dict[Item, Reference] = {}
         for (cause, _), parts in members.items():
             references = self._document.group(
-                self._addresses.label(cause.system, parts[0].numbers, cause.name),
+                self._addresses.cause_label(cause, parts[0].numbers),
                 [self._label(part) for part in parts],
                 unreliability(cause.law, parts[0].gate),
                 *_model(cause.declared, len(parts)),

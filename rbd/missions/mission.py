@@ -396,7 +396,7 @@ def simulated(
     phases = phase_gates(structure, mission._names, repair, is_simulated=True)
     sources = {addresses.label(n): source_name(addresses, n) for n in structure.apart.components}
     for cause in structure.apart.causes:
-        sources[addresses.label(cause.system, name=cause.name)] = source_name(addresses, cause)
+        sources[addresses.cause_label(cause)] = source_name(addresses, cause)
     times = calendar.durations, calendar.speeds, calendar.cycles
     runs, by_phase, by_source = count_failures(
         phases, times, structure, sources, runs, seed, budget

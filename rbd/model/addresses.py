@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rbd.errors import ModelError, suggestion
-from rbd.model.structure import Node, Structure
+from rbd.model.structure import Cause, Node, Structure
 from rbd.support.walks import below
 
 _NUMBERED = re.compile(r"(.+)\[(\d{1,16})\]", re.DOTALL)
@@ -65,6 +65,10 @@ class Addresses:
             number = self._offsets[copied] + (numbers or {}).get(copied, 0) + 1
             steps.append(f"{self._stems[copied]}[{number}]")
         return "/".join(reversed(steps))
+
+    def cause_label(self, cause: Cause, numbers: Mapping[Node, int] | None = None) -> str:
+        """The name under which results list a common cause, or one of its shocks."""
+        return self.label(cause.system, numbers, cause.name)
 
     def _step(self, text: str, start: Match, address: str) -> list[Match]:
         inside = self._inside(text, start.node)

@@ -41,7 +41,7 @@ def add_notes(page: Report, notes: Iterable[Note]) -> None:
 def add_bars(page: Report, ranking: Ranking, caption: str, structure: Structure) -> None:
     """Of the criticality. A part with too small a share to be seen is left to the table."""
     addresses = Addresses(structure.apart)
-    causes = {addresses.label(cause.system, name=cause.name) for cause in structure.apart.causes}
+    causes = {addresses.cause_label(cause) for cause in structure.apart.causes}
     bars: list[tuple[str, float, str]] = []
     for name, figures in ranking.items():
         share, copies = figures["criticality"], figures["copies"]

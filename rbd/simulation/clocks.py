@@ -203,7 +203,7 @@ class Clocks:
         if (subsystem, cause) not in self._struck:
             self._struck[subsystem, cause] = self.listed(parts)
         record["reach"], record["reach_end"] = self._struck[subsystem, cause]
-        self._name(record, self._addresses.label(cause.system, name=cause.whole.name), cause)
+        self._name(record, self._addresses.cause_label(cause.whole), cause)
 
     def _stock(self, stock: Stock, users: list[Item], instance: int) -> None:
         """It has a clock for each order that can be open, and the first holds the stock's data."""

@@ -100,8 +100,7 @@ def _copies(structure: Structure) -> dict[str, int]:
     addresses = Addresses(structure)
     parts = [node for node in structure.components if not node.behaviour.state]
     return {addresses.label(node): node.copies_within() for node in parts} | {
-        addresses.label(cause.system, name=cause.name): cause.system.copies_within()
-        for cause in structure.causes
+        addresses.cause_label(cause): cause.system.copies_within() for cause in structure.causes
     }
 
 

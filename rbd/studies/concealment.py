@@ -28,7 +28,7 @@ def is_mostly_hidden(structure: Structure, ranking: Mapping[str, Mapping[str, An
     reserve, counts for both sides, and is noticed.
     """
     addresses, causes = Addresses(structure.apart), structure.apart.causes
-    failing = {addresses.label(cause.system, name=cause.name): cause.members for cause in causes}
+    failing = {addresses.cause_label(cause): cause.members for cause in causes}
     failing |= {addresses.label(part): [part] for part in structure.apart.components}
     hidden = noticed = 0.0
     for label, figures in ranking.items():
